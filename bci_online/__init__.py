@@ -1,0 +1,1 @@
+"""Real-time calibration for brain-computer interfaces."""

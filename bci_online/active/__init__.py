@@ -1,0 +1,1 @@
+"""Choosing which trials to ask about, and when."""

@@ -1,0 +1,34 @@
+"""The `bci-online` command. Each subcommand is the function `command` of its own module."""
+
+import importlib
+import os
+import sys
+
+COMMANDS = (
+    "demo", "run", "replay", "evaluate", "benchmark",
+    "inspect", "streams", "report", "export", "keys",
+)  # fmt: skip
+
+
+def main() -> None:
+    # The matrices are small: BLAS threads only add latency. This must precede numpy's import.
+    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+
+    import typer
+
+    from bci_online.errors import BciError
+
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    app.callback(help="Real-time calibration for brain-computer interfaces.")(lambda: None)
+    # Importing only the command that was asked for keeps start-up quick and the service small.
+    for name in [name for name in sys.argv[1:2] if name in COMMANDS] or COMMANDS:
+        command = importlib.import_module(f"bci_online.cli.{name}").command
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name)
+        else:
+            app.command(name)(command)
+    try:
+        app(prog_name="bci-online")
+    except BciError as error:
+        sys.exit(f"error: {error}")

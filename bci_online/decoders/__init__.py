@@ -1,0 +1,1 @@
+"""Decoders join alignment, features, a classifier and prior knowledge into a model."""

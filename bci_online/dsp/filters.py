@@ -1,0 +1,67 @@
+"""Causal band-pass filters that carry their state from chunk to chunk."""
+
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+from scipy.signal import butter, cheby2, sosfilt, sosfilt_zi
+
+from bci_online.arrays import Floats
+from bci_online.errors import ConfigError
+from bci_online.settings import Settings
+
+Hertz = Annotated[float, Field(gt=0)]
+Seconds = Annotated[float, Field(ge=-5, le=30)]
+
+STOPBAND_DECIBELS = 30
+TRANSITION_HERTZ = 2
+
+
+class SignalSettings(Settings):
+    bands: tuple[tuple[Hertz, Hertz], ...] = Field(min_length=1, max_length=32)
+    filter: Literal["butterworth", "chebyshev2"] = "butterworth"
+    order: int = Field(4, ge=1, le=12)
+    window: tuple[Seconds, Seconds]
+    """Where a trial starts and ends, from its marker."""
+
+    @model_validator(mode="after")
+    def _ascending(self) -> Self:
+        if any(low >= high for low, high in self.bands):
+            raise ValueError("each of bands is [low, high], with low below high")
+        if self.window[1] - self.window[0] < 0.1:
+            raise ValueError("window is [start, end], at least 0.1 s apart")
+        return self
+
+    def design(self, rate: float) -> Floats:
+        """Second-order sections as (bands, sections, 6)."""
+        return np.array([self._design_band(low, high, rate) for low, high in self.bands])
+
+    def _design_band(self, low: float, high: float, rate: float) -> Floats:
+        # A Chebyshev II filter is specified by where its stopbands begin.
+        margin = TRANSITION_HERTZ if self.filter == "chebyshev2" else 0
+        if high + margin >= rate / 2:
+            raise ConfigError(
+                f"signal.bands reaches {high:g} Hz, too high for a rate of {rate:g} Hz; "
+                f"keep every band below {rate / 2 - margin:g} Hz"
+            )
+        edges = (max(low - margin, low / 2), high + margin)
+        if self.filter == "chebyshev2":
+            return cheby2(self.order, STOPBAND_DECIBELS, edges, "band", fs=rate, output="sos")
+        return butter(self.order, edges, "band", fs=rate, output="sos")
+
+
+class FilterBank:
+    """Starts as if its first sample had always been there, so a DC offset does not ring."""
+
+    def __init__(self, sections: Floats) -> None:
+        self.sections = sections
+        self._states: list[Floats] = []
+
+    def __call__(self, samples: Floats) -> Floats:
+        """Finite (samples, channels) to (samples, bands, channels)."""
+        if not self._states:
+            self._states = [sosfilt_zi(band)[:, :, None] * samples[0] for band in self.sections]
+        filtered = np.empty((len(samples), len(self.sections), samples.shape[1]))
+        for at, band in enumerate(self.sections):
+            filtered[:, at], self._states[at] = sosfilt(band, samples, axis=0, zi=self._states[at])
+        return filtered

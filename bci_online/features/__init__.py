@@ -1,0 +1,5 @@
+"""Ways to turn a trial into a vector. To add one, list it in `AnyFeatures`."""
+
+from bci_online.features.csp import Csp
+
+AnyFeatures = Csp

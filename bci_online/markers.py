@@ -1,0 +1,27 @@
+"""Markers, and the one spelling that their many forms reduce to."""
+
+import re
+from typing import NamedTuple
+
+MAX_MARKER_LENGTH = 4096
+
+_WHOLE_NUMBER = re.compile(r"\+?(-?)0*([0-9]{1,18})(?:\.0*)?")
+_BRAINVISION = re.compile(r"(?:mk[0-9]+=|Stimulus/|Response/)?([SR]) *0*([0-9]{1,5})")
+_EXPONENT = re.compile(r"[0-9]\.[0-9]{1,20}[eE]\+?0*[0-9]")
+
+
+class Marker(NamedTuple):
+    time: float
+    text: str
+
+
+def canonical(text: str) -> str:
+    """Spell a marker so that `769`, `769.000` and `Stimulus/S769` compare equal."""
+    text = text[:MAX_MARKER_LENGTH].strip("\x00\ufeff \t\r\n")
+    if number := _WHOLE_NUMBER.fullmatch(text):
+        return number[1] + number[2]
+    if code := _BRAINVISION.fullmatch(text):
+        return code[2] if code[1] == "S" else f"R{code[2]}"
+    if _EXPONENT.fullmatch(text) and float(text).is_integer():
+        return str(int(float(text)))
+    return text

@@ -1,0 +1,1 @@
+"""Recordings: reading them, and playing them as streams."""

@@ -1,0 +1,28 @@
+"""A recording in memory, whatever file it came from."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from bci_online.arrays import Floats
+from bci_online.markers import Marker
+from bci_online.source import Source
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    path: Path
+    source: Source
+    samples: Floats
+    """(samples, every column of the source) as float32 in the declared units; NaN if missing."""
+    stamps: Floats
+    """Seconds from the first sample, as recorded: neither smoothed nor closed up over gaps."""
+    markers: tuple[Marker, ...]
+    """In order, on the clock of `stamps`."""
+    answers: tuple[int, ...] = ()
+    """The class of each trial, counted from 1, from a label file beside the recording."""
+    confirmed: tuple[tuple[float, str], ...] = ()
+    """The onset and last label of each labelled trial, if this is a session."""
+
+    @property
+    def duration(self) -> float:
+        return float(self.stamps[-1]) + 1 / self.source.rate

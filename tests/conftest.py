@@ -1,0 +1,50 @@
+"""Keeps LSL on loopback, and finds the public recordings."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+    os.environ.setdefault(variable, "1")
+os.environ["LSLAPICFG"] = str(Path(__file__).parents[1] / "bci_online" / "lsl" / "loopback.cfg")
+
+import pytest  # noqa: E402
+from hypothesis import settings  # noqa: E402
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public recordings."""
+    if not os.environ.get("BCI_ONLINE_DATA"):
+        pytest.skip("BCI_ONLINE_DATA does not name the folder of public recordings")
+    return Path(os.environ["BCI_ONLINE_DATA"]).resolve()
+
+
+@pytest.fixture(scope="session")
+def data_2a(data, tmp_path_factory):
+    """A folder with A09x4T.gdf, A09x4E.gdf and A09x4E.mat, built from the 2a covariances."""
+    folder = tmp_path_factory.mktemp("2a")
+    builder = data.parent / "tools" / "make_2a.py"
+    command = [sys.executable, "-B", builder, folder, data / "bci4_2a" / "A09x4.npz"]
+    subprocess.run(command, check=True, capture_output=True)
+    return folder
+
+
+@pytest.fixture
+def cli(monkeypatch, capsys):
+    """Run a command in this process. Returns its exit code, standard output and standard error."""
+    from bci_online.cli import main
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["bci-online", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stopped:
+            main()
+        out, err = capsys.readouterr()
+        code = stopped.value.code
+        return (1, out, err + code) if isinstance(code, str) else (code or 0, out, err)
+
+    return run
