@@ -36,6 +36,11 @@ class ImageryDecoder:
         """What the operator should know about this set-up."""
         self.shifted = False
         """Whether the latest trials look unlike those before them."""
+        self.wants_refit = False
+        """Whether the latest trial calls for a refit although no label changed."""
+
+    def prime(self, covariance: Floats) -> None:
+        """See the first window of signal, which is no trial. On resuming, trials precede it."""
 
     def observe(self, covariance: Floats, usable: bool) -> Reduced:
         """Take in each trial's (bands, channels, channels), in order, after it was predicted."""

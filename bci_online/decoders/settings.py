@@ -1,5 +1,7 @@
 """The settings of a motor-imagery decoder, with the defaults."""
 
+from pydantic import Field
+
 from bci_online.classifiers import AnyClassifier
 from bci_online.classifiers.lda import Lda
 from bci_online.dsp.filters import SignalSettings
@@ -14,8 +16,8 @@ class DecoderSettings(Settings):
     """These keys stand at the top level of a configuration."""
 
     signal: SignalSettings = DEFAULT_SIGNAL
-    features: AnyFeatures = Csp()
-    classifier: AnyClassifier = Lda()
+    features: AnyFeatures = Field(Csp(), discriminator="name")
+    classifier: AnyClassifier = Field(Lda(), discriminator="name")
     align: bool = False
     """Follow drift by re-centring covariances, without labels."""
     anatomy: bool = False

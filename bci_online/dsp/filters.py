@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
-from scipy.signal import butter, cheby2, sosfilt, sosfilt_zi
+from scipy.signal import butter, cheby2, sosfilt
 
 from bci_online.arrays import Floats
 from bci_online.errors import ConfigError
@@ -51,17 +51,35 @@ class SignalSettings(Settings):
 
 
 class FilterBank:
-    """Starts as if its first sample had always been there, so a DC offset does not ring."""
+    """Each channel is measured from its first value, so that a DC offset does not ring."""
 
-    def __init__(self, sections: Floats) -> None:
-        self.sections = sections
-        self._states: list[Floats] = []
+    def __init__(self, sections: Floats, channels: int) -> None:
+        self._sections = sections
+        self._states = np.zeros((*sections.shape[:2], 2, channels))
+        self._first = np.full(channels, np.nan)
+        self._held = np.zeros(channels)
+        self._all_started = False
 
-    def __call__(self, samples: Floats) -> Floats:
-        """Finite (samples, channels) to (samples, bands, channels)."""
-        if not self._states:
-            self._states = [sosfilt_zi(band)[:, :, None] * samples[0] for band in self.sections]
-        filtered = np.empty((len(samples), len(self.sections), samples.shape[1]))
-        for at, band in enumerate(self.sections):
-            filtered[:, at], self._states[at] = sosfilt(band, samples, axis=0, zi=self._states[at])
+    def __call__(self, samples: Floats, complete: bool) -> Floats:
+        """(samples, channels) to (samples, bands, channels). NaN is allowed unless `complete`."""
+        if not self._all_started:
+            self._start_channels(samples)
+        centred = samples - self._first
+        if not complete:
+            centred = self._hold_over_holes(centred)
+        self._held = centred[-1]
+        filtered = np.empty((len(samples), len(self._sections), samples.shape[1]))
+        for at, band in enumerate(self._sections):
+            filtered[:, at], self._states[at] = sosfilt(band, centred, 0, self._states[at])
         return filtered
+
+    def _start_channels(self, samples: Floats) -> None:
+        first = samples[np.isnan(samples).argmin(0), np.arange(samples.shape[1])]
+        self._first = np.where(np.isnan(self._first), first, self._first)
+        self._all_started = not np.isnan(self._first).any()
+
+    def _hold_over_holes(self, centred: Floats) -> Floats:
+        """NaN would ruin the filter for good, and a jump to zero would ring."""
+        rows = np.vstack([self._held, centred])
+        latest = np.maximum.accumulate(~np.isnan(rows) * np.arange(len(rows))[:, None])
+        return np.take_along_axis(rows, latest, 0)[1:]

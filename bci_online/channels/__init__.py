@@ -1,0 +1,1 @@
+"""Which columns of a stream are EEG, and where they are on the head."""

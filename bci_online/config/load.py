@@ -1,0 +1,117 @@
+"""From a preset or a file, and command-line options, to a validated configuration."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from bci_online.config.schema import Config
+from bci_online.config.yaml_text import read_yaml
+from bci_online.errors import ConfigError, suggest
+
+METHOD_KEYS = ("features", "classifier", "strategy")
+
+
+def presets() -> dict[str, Path]:
+    """The presets are inside an installed package, and beside it in a checkout."""
+    here = Path(__file__).parent
+    folder = here / "presets" if (here / "presets").is_dir() else here.parents[1] / "config"
+    return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
+
+
+def load_config(
+    name: str | Path | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    base: Config | None = None,
+) -> Config:
+    """Lay a preset or file over `base`, and `overrides` over that.
+
+    Overrides have dotted keys such as `queries.budget`. Those that are None are skipped.
+    """
+    values = (base or Config()).model_dump()
+    if name is not None:
+        values = _merge(values, _read(str(name)))
+        validate(values, f"{name}: ")
+    for key, value in (overrides or {}).items():
+        if value is not None:
+            for part in reversed(key.split(".")):
+                value = {part: value}
+            values = _merge(values, value)
+    return validate(values)
+
+
+def validate(values: Mapping[str, Any], where: str = "") -> Config:
+    try:
+        return Config.model_validate(values)
+    except ValidationError as error:
+        raise ConfigError(where + _explain(error)) from error
+
+
+def parse_classes(text: str | None) -> dict[str, list[str]] | None:
+    """Read `left=T1,right=T2`. A class that is named again gains a marker."""
+    if text is None:
+        return None
+    classes: dict[str, list[str]] = {}
+    for pair in filter(str.strip, text.split(",")):
+        name, equals, marker = pair.partition("=")
+        if not equals:
+            raise ConfigError(f"--classes: {pair!r} has no marker; write it as left=T1,right=T2")
+        classes.setdefault(name.strip(), []).append(marker)
+    return classes
+
+
+def _read(name: str) -> dict[str, Any]:
+    known = presets()
+    path = known.get(name, Path(name))
+    if not path.suffix and not path.exists():
+        raise ConfigError(f"there is no preset or file {name!r}; {suggest(name, known)}")
+    values = read_yaml(path) or {}
+    if not isinstance(values, dict):
+        raise ConfigError(f"{path} must hold lines of the form `key: value`")
+    if (preset := values.pop("preset", None)) is None:
+        return values
+    if str(preset) not in known:
+        raise ConfigError(f"{path}: there is no preset {preset!r}; {suggest(str(preset), known)}")
+    return _merge(_read(preset), values)
+
+
+def _merge(lower: Mapping[str, Any], upper: Mapping[str, Any]) -> dict[str, Any]:
+    """Sections merge key by key. Classes, and a method under another name, replace the old."""
+    merged = dict(lower)
+    for key, value in upper.items():
+        old = _as_section(key, lower.get(key))
+        value = _as_section(key, value)
+        if isinstance(old, dict) and key != "classes":
+            if value is None:
+                value = old
+            elif isinstance(value, dict) and (
+                "name" not in old or value.get("name", old["name"]) == old["name"]
+            ):
+                value = old | value
+        merged[key] = value
+    return merged
+
+
+def _as_section(key: str, value: Any) -> Any:
+    return {"name": value} if key in METHOD_KEYS and isinstance(value, str) else value
+
+
+def _explain(error: ValidationError) -> str:
+    first = error.errors(include_url=False)[0]
+    path, context = [str(part) for part in first["loc"]], first.get("ctx", {})
+    if path and path[0] in METHOD_KEYS:
+        del path[1:2]  # pydantic names the member of the union here
+    if first["type"] == "value_error":
+        reason = str(context["error"])
+    elif first["type"] in ("union_tag_invalid", "literal_error"):
+        given = str(context.get("tag", first["input"]))
+        choices = context.get("expected_tags", context.get("expected", "")).split("'")[1::2]
+        reason = f"{given!r} is not known; {suggest(given, choices)}"
+    elif first["type"] in ("model_type", "model_attributes_type", "dict_type"):
+        reason = f"expected `key: value` lines under it, not {first['input']!r:.60}"
+    elif first["type"] == "tuple_type":
+        reason = f"expected a list in brackets, not {first['input']!r:.60}"
+    else:
+        reason = f"{first['msg'][0].lower()}{first['msg'][1:]} (it is {first['input']!r:.60})"
+    return f"{'.'.join(path)}: {reason}" if path else reason

@@ -1,0 +1,98 @@
+"""YAML as people save it, read into plain strings, lists and dictionaries."""
+
+import codecs
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from bci_online.errors import ConfigError
+
+MAX_BYTES = 64 * 1024
+MAX_DEPTH = 16
+MAX_VALUES = 20_000
+"""Counted with aliases expanded, which can make a small file enormous."""
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NULLS = ("", "~", "null", "Null", "NULL")
+
+
+def read_yaml(path: Path) -> Any:
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise ConfigError(f"cannot read {path}: {error.strerror}; check the path") from error
+    try:
+        return parse_yaml(content)
+    except ConfigError as error:
+        raise ConfigError(f"{path}: {error}") from error
+
+
+def parse_yaml(content: bytes) -> Any:
+    """Scalars stay text for the schema to type: YAML would make `010` 8, and `no` False."""
+    if len(content) > MAX_BYTES:
+        raise ConfigError(f"larger than {MAX_BYTES // 1024} KiB, so it is no configuration")
+    try:
+        text = _decode(content).replace("\xa0", " ").rstrip("\x1a")
+        _check_depth(text)
+        root = yaml.compose(text, yaml.BaseLoader)
+    except UnicodeError as error:
+        raise ConfigError("cannot be read as text; save it as UTF-8") from error
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        remedy = "indent with spaces" if "'\\t'" in str(error.problem) else "check the YAML there"
+        raise ConfigError(f"line {line}: {error.problem}; {remedy}") from error
+    except yaml.YAMLError as error:
+        raise ConfigError("holds control characters; save it as plain UTF-8 text") from error
+    return None if root is None else _Builder().build(root, 0)
+
+
+def _decode(content: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if content.startswith(mark):
+            return content.decode(encoding)
+    if b"\0" in content[:2]:
+        return content.decode("utf-16-be" if content[0] == 0 else "utf-16-le")
+    try:
+        return content.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return content.decode("cp1252")
+
+
+def _check_depth(text: str) -> None:
+    """Before composing, which recurses."""
+    depth = 0
+    for event in yaml.parse(text, yaml.BaseLoader):
+        depth += isinstance(event, yaml.CollectionStartEvent)
+        depth -= isinstance(event, yaml.CollectionEndEvent)
+        if depth > MAX_DEPTH:
+            raise ConfigError(f"nested deeper than {MAX_DEPTH} levels; no setting is")
+
+
+class _Builder:
+    def __init__(self) -> None:
+        self._values = 0
+
+    def build(self, node: yaml.Node, depth: int) -> Any:
+        self._values += 1
+        if self._values > MAX_VALUES or depth > MAX_DEPTH:
+            raise ConfigError("holds too many values once its aliases are expanded; use fewer")
+        if isinstance(node, yaml.SequenceNode):
+            return [self.build(item, depth + 1) for item in node.value]
+        if isinstance(node, yaml.ScalarNode):
+            return None if node.style is None and node.value in _NULLS else node.value
+        mapping = {}
+        for key, value in node.value:
+            where = f"line {key.start_mark.line + 1}"
+            if not isinstance(key, yaml.ScalarNode):
+                raise ConfigError(f"{where}: a key must be a plain name")
+            if key.value in mapping:
+                raise ConfigError(f"{where}: {key.value!r} is set twice; keep one")
+            mapping[key.value] = self.build(value, depth + 1)
+        return mapping

@@ -1,0 +1,281 @@
+"""The one object that `run`, `evaluate` and resuming all drive."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from bci_online.active.progress import at_chance
+from bci_online.arrays import Floats
+from bci_online.config import Config
+from bci_online.decoders.imagery import EarlierSession
+from bci_online.dsp.health import channel_health, signal_warnings
+from bci_online.dsp.signal import MAX_CHUNK_SECONDS, Signal
+from bci_online.engine.learner import FitJob, FitResult, Learner
+from bci_online.engine.ledger import Ledger
+from bci_online.engine.stray_markers import StrayMarkers
+from bci_online.errors import RequestError
+from bci_online.markers import Marker, canonical
+from bci_online.model import Model
+from bci_online.paradigms import make_paradigm
+from bci_online.protocol import messages
+from bci_online.protocol.messages import Message, Notice
+from bci_online.source import Layout
+from bci_online.trial import Trial
+
+FEEDBACK_HERTZ = 10
+JUMP_SECONDS = 1.0
+"""Stamps further apart than this, in either direction, are a break in the signal."""
+
+
+class Engine:
+    """Hands each message to `emit` as soon as it is known, the most urgent first.
+
+    What it predicts does not depend on how the samples are cut into chunks.
+    """
+
+    def __init__(
+        self,
+        config: Config,
+        layout: Layout,
+        emit: Callable[[Message], None],
+        classes: tuple[str, ...] = (),
+        earlier: Sequence[EarlierSession] = (),
+    ) -> None:
+        self.config, self.layout, self._emit = config, layout, emit
+        self.paused = False
+        self._sections = config.signal.design(layout.rate)
+        start, end = config.signal.window
+        self._window = max(2, round((end - start) * layout.rate))
+        self.signal = Signal(layout, self._sections, end - start)
+        self.paradigm = make_paradigm(config, layout, classes, earlier)
+        self._ledger = Ledger(config.queries, emit)
+        self._learner = Learner(self.paradigm, self._announce)
+        self._strays = StrayMarkers()
+        self._inherited: list[Trial] = []
+        self._next_tick = float(self._window)
+        self._primed = False
+        self.model_message: messages.ModelUpdate | None = None
+        for note in self.paradigm.notes:
+            emit(Notice(level="info", code="set-up", text=note))
+
+    @property
+    def trials(self) -> Sequence[Trial]:
+        return self._ledger.trials
+
+    @property
+    def queries(self) -> list[messages.Query]:
+        """Those still open."""
+        return list(self._ledger.scheduler.open.values())
+
+    def push_samples(self, stamps: Floats, samples: Floats, feedback: bool = True) -> None:
+        """Take (samples, every column of the source). Feedback can be skipped to catch up."""
+        steps = stamps[1:] - stamps[:-1]
+        breaks = (np.flatnonzero(np.abs(steps) > JUMP_SECONDS) + 1).tolist()
+        longest = int(MAX_CHUNK_SECONDS * self.layout.rate)
+        starts = sorted({*range(0, len(stamps), longest), *breaks})
+        for start, stop in zip(starts, [*starts[1:], len(stamps)], strict=False):
+            if self.signal.newest is not None:
+                if stamps[start] < self.signal.newest - JUMP_SECONDS:
+                    self.interrupt()
+                elif stamps[start] > self.signal.newest + JUMP_SECONDS:
+                    self.signal.restart_filters()
+            self.signal.append(stamps[start:stop], samples[start:stop])
+            self._catch_up(feedback)
+
+    def push_marker(self, marker: Marker) -> None:
+        """Take a marker, before or after the signal that it belongs to."""
+        if self.paused or not math.isfinite(marker.time):
+            return
+        text = canonical(marker.text)
+        try:
+            understood = self.paradigm.mark(Marker(marker.time, text))
+        except RequestError as error:
+            self._emit(Notice(level="warning", code="marker-refused", text=str(error)))
+            return
+        if not understood and (remark := self._strays.note(text)):
+            self._emit(remark)
+        self._catch_up(feedback=False)
+
+    def label(self, number: int, label: str | None) -> None:
+        """Answer a question or correct any trial. Raises `RequestError`."""
+        self._ledger.find(number)
+        if label is not None:
+            self.paradigm.admit(label)
+        self._learner.stale |= self._ledger.label(number, label)
+
+    def pause(self, paused: bool) -> None:
+        """While paused, the signal is followed but markers start no trials."""
+        self.paused = paused
+        if paused:
+            self.paradigm.cancel()
+
+    def interrupt(self) -> None:
+        """What follows is not a continuation: another file, or a clock that was reset."""
+        self.signal.forget()
+        self.paradigm.cancel()
+        self._ledger.expire(math.inf)
+        self._next_tick = float(self.signal.count + self._window)
+
+    def take_job(self) -> FitJob | None:
+        """The refit that is due, if any. Install its result before taking another."""
+        return self._learner.job([*self._inherited, *self.trials]) if self._learner.stale else None
+
+    def install(self, result: FitResult) -> None:
+        self._learner.install(result)
+        if result.churn is not None:
+            self._ledger.progress.churn = result.churn
+        if result.error:
+            self._emit(self._refit_warning())
+
+    def restore(
+        self, trials: Sequence[Trial], model: Model | None, inherited: Sequence[Trial] = ()
+    ) -> None:
+        """Go on from saved trials and their model, before any samples.
+
+        `inherited` trials come from another session: they are trained on, and not counted.
+        """
+        for trial in (*inherited, *trials):
+            if trial.label is not None:
+                self.paradigm.admit(trial.label)
+        self._inherited = [self.paradigm.observe(trial) for trial in inherited]
+        for trial in trials:
+            self._ledger.restore(self.paradigm.observe(trial))
+        self._ledger.reckon()
+        if model is not None:
+            labelled = [t for t in (*inherited, *trials) if t.label and not t.faults]
+            self._learner.install(FitResult(model, len(labelled)))
+
+    @property
+    def state(self) -> messages.State:
+        if self.paused:
+            return "paused"
+        warmed_up = self._inherited or self.paradigm.warmed_up(self._ledger.labels)
+        # Uncued trials show that the front end has moved on, whatever the count.
+        if self._learner.model is None or not (warmed_up or self._ledger.scheduler.asked > 1):
+            return "warmup"
+        settled = self.config.queries.adaptive and self._ledger.settled
+        return "calibrated" if settled else "calibrating"
+
+    def status(self) -> messages.Status:
+        ledger, model = self._ledger, self._learner.model
+        channels = channel_health(self.signal, self.layout.names)
+        warnings = signal_warnings(channels)
+        if self._learner.error:
+            warnings.append(self._refit_warning())
+        if not self.trials and self.paradigm.due() is None and (stray := self._strays.warning()):
+            warnings.append(stray)
+        if at_chance(ledger.labels.total(), ledger.accuracy):
+            text = "accuracy stays near chance; check the electrodes, the markers and the task"
+            warnings.append(Notice(level="warning", code="at-chance", text=text))
+        ignored = {"ignored": self._strays.count} if self._strays.count else {}
+        return messages.Status(
+            state=self.state,
+            paradigm=self.config.paradigm,
+            time=self.signal.newest,
+            trials=len(self.trials),
+            labels=ledger.labels.total(),
+            questions=ledger.scheduler.asked,
+            model=model.version if model else None,
+            classes=self.paradigm.classes or (model.classes if model else ()),
+            labels_by_class=ledger.labels,
+            accuracy=ledger.accuracy,
+            rate=self.layout.rate,
+            channels=channels,
+            left_out=dict(self.layout.left_out),
+            lost_samples=self.signal.lost,
+            marker_faults=dict(self.paradigm.marker_faults) | ignored,
+            warnings=tuple(warnings),
+        )
+
+    def _catch_up(self, feedback: bool) -> None:
+        """Do all that the signal so far allows, in the order of its samples."""
+        while (due := self.paradigm.due()) is not None:
+            if (index := self.signal.reached(due)) is None:
+                break
+            self._tick_until(index, feedback)
+            for outcome in self.paradigm.advance(self.signal, self._learner.model):
+                if isinstance(outcome, Trial):
+                    self._complete(outcome, due)
+                else:
+                    self._emit(outcome)
+        self._tick_until(self.signal.count, feedback)
+        if self._ledger.scheduler.open and self.signal.newest is not None:
+            self._ledger.expire(self.signal.newest)
+
+    def _tick_until(self, count: int, feedback: bool) -> None:
+        while (stop := round(self._next_tick)) <= count:
+            self._next_tick += self.layout.rate / FEEDBACK_HERTZ
+            if not self._primed:
+                self._primed = True
+                self.paradigm.prime(self.signal, stop)
+                self._learner.realign()
+            if feedback and not self.paused and (model := self._learner.model):
+                self._give_feedback(stop, model)
+
+    def _give_feedback(self, stop: int, model: Model) -> None:
+        if (probabilities := self.paradigm.feedback(self.signal, stop, model)) is None:
+            return
+        best = probabilities.argmax()
+        self._emit(
+            messages.Feedback(
+                time=self.signal.stamp(stop - 1),
+                label=model.classes[best],
+                probabilities=dict(zip(model.classes, probabilities.tolist(), strict=True)),
+                model=model.version,
+                undecided=bool(probabilities[best] < self.config.output.undecided_below),
+            )
+        )
+
+    def _complete(self, trial: Trial, now: float) -> None:
+        trial = replace(trial, number=len(self.trials) + 1, origin="cue" if trial.cued else None)
+        model, confidence = self._learner.model, trial.confidence
+        if model and trial.predicted and confidence:
+            trial = replace(trial, model=model.version)
+            self._emit(
+                messages.Prediction(
+                    trial=trial.number,
+                    onset=trial.onset,
+                    label=trial.predicted,
+                    probabilities=dict(trial.probabilities),
+                    model=model.version,
+                    undecided=confidence < self.config.output.undecided_below,
+                    cued=trial.cued,
+                    faults=trial.faults,
+                    repaired=trial.repaired,
+                )
+            )
+        trial = self.paradigm.observe(trial)
+        if self.paradigm.shifted:
+            self._ledger.progress.upset(self._ledger.labels.total())
+        self._learner.stale |= trial.cued or self.paradigm.wants_refit
+        self._ledger.add(trial, now, self._choose)
+        self._learner.realign()
+
+    def _choose(
+        self, candidates: Sequence[Trial], count: int, rng: np.random.Generator
+    ) -> list[int]:
+        if (model := self._learner.model) is None:
+            return list(range(len(candidates)))[::-1][:count]
+        pool = self.paradigm.pool(model, candidates, [*self._inherited, *self.trials])
+        return self.config.strategy.select(pool, count, rng)
+
+    def _announce(self, model: Model, labels: int) -> None:
+        self.model_message = messages.ModelUpdate(
+            version=model.version,
+            classes=model.classes,
+            labels=labels,
+            paradigm=self.config.paradigm,
+            rate=self.layout.rate,
+            channels=self.layout.names,
+            columns=self.layout.columns,
+            to_microvolts=self.layout.to_microvolts,
+            signal={"sections": self._sections.tolist()} | self.paradigm.reduction(),
+            steps=model.steps_to_json(),
+        )
+        self._emit(self.model_message)
+
+    def _refit_warning(self) -> Notice:
+        text = f"the refit failed ({self._learner.error}); the last model stays in use"
+        return Notice(level="error", code="refit-failed", text=text)

@@ -1,0 +1,3 @@
+"""What goes over the wire: `messages` are published, `requests` are answered."""
+
+VERSION = 1

@@ -1,0 +1,155 @@
+"""The published messages. The publisher adds `v` and `seq` to each."""
+
+from typing import Any, ClassVar, Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from bci_online.trial import Origin, Question, Trial
+
+
+class Frozen(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+
+class Message(Frozen):
+    topic: ClassVar[str]
+
+
+class Prediction(Message):
+    topic = "prediction"
+    trial: int
+    onset: float
+    label: str
+    probabilities: dict[str, float]
+    model: int
+    undecided: bool
+    cued: bool
+    faults: tuple[str, ...]
+    repaired: tuple[str, ...]
+
+
+class Feedback(Message):
+    topic = "feedback"
+    time: float
+    label: str
+    probabilities: dict[str, float]
+    model: int
+    undecided: bool
+
+
+class Evidence(Message):
+    """The posterior over a speller's symbols while a letter is still being flashed."""
+
+    topic = "evidence"
+    onset: float
+    flashes: int
+    label: str
+    probabilities: dict[str, float]
+
+
+Reason = Literal["doubt", "check", "reconfirm"]
+
+
+class Query(Message):
+    topic = "query"
+    trial: int
+    onset: float
+    label: str | None
+    expires: float
+    reason: Reason
+
+
+class TrialUpdate(Message):
+    """A trial ended, or its label or its question changed."""
+
+    topic = "trial"
+    trial: int
+    onset: float
+    cued: bool
+    predicted: str | None
+    confidence: float | None
+    label: str | None
+    origin: Origin | None
+    question: Question | None
+    faults: tuple[str, ...]
+
+    @classmethod
+    def of(cls, trial: Trial) -> "TrialUpdate":
+        shared = {name: getattr(trial, name) for name in cls.model_fields if name != "trial"}
+        return cls(trial=trial.number, **shared)
+
+
+class ModelUpdate(Message):
+    topic = "model"
+    version: int
+    classes: tuple[str, ...]
+    labels: int
+    """How many labelled trials it was fitted to."""
+    paradigm: str
+    rate: float
+    channels: tuple[str, ...]
+    columns: tuple[int, ...]
+    to_microvolts: tuple[float, ...]
+    signal: dict[str, Any]
+    """How to filter the stream and reduce a trial to the input of `steps`."""
+    steps: list[dict[str, Any]]
+
+
+class Notice(Message):
+    """Something that the operator should know."""
+
+    topic = "notice"
+    level: Literal["info", "warning", "error"]
+    code: str
+    text: str
+
+
+class ChannelHealth(Frozen):
+    name: str
+    state: Literal["ok", "missing", "flat", "noisy", "hum"]
+    microvolts: float
+    """Root mean square within the decoder's bands."""
+
+
+class Accuracy(Frozen):
+    """The expected accuracy of recent predictions, with a 90% interval."""
+
+    estimate: float
+    low: float
+    high: float
+    chance: float
+
+
+class StreamHealth(Frozen):
+    name: str | None = None
+    state: Literal["waiting", "ok", "silent", "refused"] = "waiting"
+    detail: str = ""
+
+
+State = Literal["waiting", "warmup", "calibrating", "calibrated", "paused", "stopped"]
+
+
+class Status(Message):
+    """The engine fills in what it knows; the service adds `streams` and `saving`."""
+
+    topic = "status"
+    state: State = "waiting"
+    paradigm: str = "imagery"
+    time: float | None = None
+    """Of the newest sample."""
+    trials: int = 0
+    labels: int = 0
+    questions: int = 0
+    model: int | None = None
+    classes: tuple[str, ...] = ()
+    labels_by_class: dict[str, int] = {}
+    accuracy: Accuracy | None = None
+    rate: float | None = None
+    channels: tuple[ChannelHealth, ...] = ()
+    left_out: dict[str, str] = {}
+    lost_samples: int = 0
+    marker_faults: dict[str, int] = {}
+    warnings: tuple[Notice, ...] = ()
+    """What is wrong right now."""
+    streams: dict[str, StreamHealth] = {}
+    saving: bool = True

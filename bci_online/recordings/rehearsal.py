@@ -1,0 +1,65 @@
+"""Recordings staged as a session: cued through the warm-up, and with hidden classes after it."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from bci_online.config import Config
+from bci_online.errors import RecordingError
+from bci_online.markers import Marker, canonical
+from bci_online.paradigms import make_script
+from bci_online.paradigms.base import Cue
+from bci_online.recordings.recording import Recording
+
+SAME_ONSET_SECONDS = 0.04
+
+
+@dataclass(frozen=True)
+class Take:
+    recording: Recording
+    markers: list[Marker]
+    """As the engine is to see them."""
+    cues: list[Cue]
+    """With their true labels."""
+    cued: int
+    """How many of the first cues keep their class."""
+
+
+def stage(recordings: Sequence[Recording], config: Config) -> list[Take]:
+    script = make_script(config)
+    truths = [true_cues(recording, config) for recording in recordings]
+    remaining = script.warmup_length([cue.label for cues in truths for cue in cues])
+    takes = []
+    for recording, cues in zip(recordings, truths, strict=True):
+        cued = min(remaining, len(cues))
+        remaining -= cued
+        shown = cues[:cued] + [replace(cue, label=None) for cue in cues[cued:]]
+        takes.append(Take(recording, script.showing(recording.markers, shown), cues, cued))
+    return takes
+
+
+def true_cues(recording: Recording, config: Config) -> list[Cue]:
+    """A recording's trials, with the labels from its markers, its label file or its session."""
+    try:
+        cues = make_script(config).cues(recording.markers, recording.answers)
+    except RecordingError as error:
+        raise RecordingError(f"{recording.path}: {error}") from error
+    if not cues:
+        raise RecordingError(f"{recording.path} holds no trials: {_why_no_trials(recording)}")
+    confirmed = [Cue(onset, label) for onset, label in recording.confirmed]
+    return [replace(cue, label=(cue_at(confirmed, cue.onset) or cue).label) for cue in cues]
+
+
+def cue_at(cues: Sequence[Cue], onset: float) -> Cue | None:
+    nearest = min(cues, key=lambda cue: abs(cue.onset - onset), default=None)
+    return nearest if nearest and abs(nearest.onset - onset) < SAME_ONSET_SECONDS else None
+
+
+def _why_no_trials(recording: Recording) -> str:
+    if not recording.markers:
+        return "it has no markers"
+    common = Counter(canonical(marker.text) for marker in recording.markers).most_common(8)
+    return (
+        f"its markers ({', '.join(repr(text[:30]) for text, _ in common)}) match no class; "
+        "map them with --classes, as in --classes left=T1,right=T2"
+    )

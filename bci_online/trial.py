@@ -1,0 +1,44 @@
+"""A trial: one imagined movement, or one letter of a speller."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from bci_online.arrays import Floats
+
+Origin = Literal["cue", "answer", "correction"]
+"""A label comes with the marker, in reply to a question, or unasked."""
+
+Question = Literal["open", "answered", "unsure", "expired"]
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """Frozen, so that a refit on another thread sees the trials as they were."""
+
+    onset: float
+    data: Mapping[str, Floats]
+    """The signal, reduced to what refits need. Stored with the session."""
+    number: int = 0
+    """Counted from 1 by the engine."""
+    cued: bool = False
+    label: str | None = None
+    origin: Origin | None = None
+    question: Question | None = None
+    probabilities: Mapping[str, float] = field(default_factory=dict)
+    """As predicted when the trial ended; empty if there was no model."""
+    model: int | None = None
+    faults: tuple[str, ...] = ()
+    """Why the trial is kept out of training, if it is."""
+    repaired: tuple[str, ...] = ()
+    """Channels that were rebuilt from the others."""
+    derived: Mapping[str, Floats] = field(default_factory=dict)
+    """Worked out from `data` and the trials before it. Not stored."""
+
+    @property
+    def predicted(self) -> str | None:
+        return max(self.probabilities, key=self.probabilities.__getitem__, default=None)
+
+    @property
+    def confidence(self) -> float | None:
+        return max(self.probabilities.values(), default=None)

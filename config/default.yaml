@@ -1,0 +1,2 @@
+# The default configuration.
+version: 1
