@@ -1,5 +1,7 @@
 """Classifiers. To add one, list it in `AnyClassifier`."""
 
+from bci_online.classifiers.elm import Elm
 from bci_online.classifiers.lda import Lda
+from bci_online.classifiers.svm import Svm
 
-AnyClassifier = Lda
+AnyClassifier = Lda | Elm | Svm

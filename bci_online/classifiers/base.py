@@ -1,15 +1,23 @@
 """What every classifier offers."""
 
 from abc import abstractmethod
-from typing import ClassVar, Literal, NamedTuple
+from collections.abc import Callable
+from typing import ClassVar, Literal, NamedTuple, Self
 
-from bci_online.arrays import Floats, Ints
+import numpy as np
+
+from bci_online.arrays import Flags, Floats, Ints
 from bci_online.model import Steps
+from bci_online.model.steps import Affine
 from bci_online.settings import Settings
 
 Output = Literal["scores", "posteriors", "distances"]
 """What a strategy can need: a one-against-all score a class, posterior probabilities of the
 classifier's own, or signed distances from a maximum-margin plane."""
+
+
+ROUNDING = 1e-12
+"""Variation below this share of a feature's size is rounding error."""
 
 
 class Fitted(NamedTuple):
@@ -29,3 +37,23 @@ class Classifier(Settings):
 
         The same input gives the same model.
         """
+
+    def settled(self, features: Floats, labels: Ints) -> Self:
+        """The same classifier with its costly searches done once, on these labelled trials."""
+        return self
+
+
+def one_against_all(plane: Callable[[Flags], tuple[Floats, float]], labels: Ints) -> Affine:
+    """A score a class, from a function that parts the members of a class from the rest."""
+    count = int(labels.max()) + 1
+    if count == 2:
+        weight, bias = plane(labels == 1)
+        return Affine(np.column_stack([-weight, weight]), np.array([-bias, bias]))
+    weights, biases = zip(*(plane(labels == label) for label in range(count)), strict=True)
+    return Affine(np.column_stack(weights), np.array(biases))
+
+
+def spread(features: Floats) -> Floats:
+    """Standard deviations that are safe to divide by: 1 for a feature that never varies."""
+    deviations = features.std(0)
+    return np.where(deviations > ROUNDING * np.abs(features).max(0), deviations, 1.0)

@@ -5,36 +5,76 @@ from typing import Literal
 import numpy as np
 
 from bci_online.arrays import Flags, Floats, Ints
-from bci_online.classifiers.base import Classifier, Fitted
-from bci_online.model.steps import Affine, Normalise, Sigmoid
+from bci_online.classifiers.base import Classifier, Fitted, one_against_all, spread
+from bci_online.model.steps import Normalise, Sigmoid
+
+Shrinkage = Literal["ledoit-wolf", "schafer-strimmer", "none"]
+
+NEGLIGIBLE = 1e-10
+"""A within-class variance below this share of the whole counts as none."""
 
 
 class Lda(Classifier):
     name: Literal["lda"] = "lda"
+    shrinkage: Shrinkage = "ledoit-wolf"
+    """How the covariance is regularised. With `none`, its pseudo-inverse is used."""
     gives = frozenset({"scores", "posteriors"})
 
     def fit(self, features: Floats, labels: Ints) -> Fitted:
-        planes = [binary_lda(features, labels == label) for label in range(labels.max() + 1)]
-        weights, biases = zip(*planes, strict=True)
-        return Fitted((Affine(np.array(weights).T, np.array(biases)),), (Sigmoid(), Normalise()))
+        scores = one_against_all(lambda own: binary_lda(features, own, self.shrinkage), labels)
+        return Fitted((scores,), (Sigmoid(), Normalise()))
 
 
-def binary_lda(features: Floats, member: Flags) -> tuple[Floats, float]:
+def binary_lda(
+    features: Floats, member: Flags, shrinkage: Shrinkage = "ledoit-wolf"
+) -> tuple[Floats, float]:
     """Weights and bias of the log odds that a trial is a member."""
     own, rest = features[member], features[~member]
-    scatter = (len(own) * _shrunk(own) + len(rest) * _shrunk(rest)) / len(features)
-    weights = np.linalg.lstsq(scatter, own.mean(0) - rest.mean(0))[0]
-    return weights, np.log(len(own) / len(rest)) - weights @ (own.mean(0) + rest.mean(0)) / 2
+    own_mean, rest_mean = own.mean(0), rest.mean(0)
+    scatter = _within_class_covariance(own - own_mean, rest - rest_mean, shrinkage)
+    whole = spread(features) ** 2
+    # One trial a class, or a constant feature, shows no variance: borrow that of all the trials.
+    scatter += np.diag(np.where(scatter.diagonal() > NEGLIGIBLE * whole, 0, whole))
+    if shrinkage == "none":
+        weights = np.linalg.pinv(scatter, rtol=1e-13, hermitian=True) @ (own_mean - rest_mean)
+    else:
+        weights = np.linalg.solve(scatter + np.diag(NEGLIGIBLE * whole), own_mean - rest_mean)
+    return weights, float(np.log(len(own) / len(rest)) - weights @ (own_mean + rest_mean) / 2)
 
 
-def _shrunk(group: Floats) -> Floats:
-    """Covariance with Ledoit-Wolf shrinkage of the correlations."""
-    count, size = group.shape
-    scale = np.where(group.std(0) > 0, group.std(0), 1.0)
-    standard = (group - group.mean(0)) / scale
-    sample = standard.T @ standard / count
+def _within_class_covariance(own: Floats, rest: Floats, shrinkage: Shrinkage) -> Floats:
+    count = len(own) + len(rest)
+    if shrinkage == "ledoit-wolf":
+        return (len(own) * _ledoit_wolf(own) + len(rest) * _ledoit_wolf(rest)) / count
+    if shrinkage == "schafer-strimmer":
+        return _schafer_strimmer(np.vstack([own, rest]))
+    return (own.T @ own + rest.T @ rest) / count
+
+
+def _ledoit_wolf(centred: Floats) -> Floats:
+    """Shrinks the correlations within one class, as scikit-learn's LDA does."""
+    variances = np.einsum("ij,ij->j", centred, centred) / len(centred)
+    if len(centred) <= 2:
+        # Two points are perfectly correlated, and the formula would trust that fully.
+        return np.diag(variances)
+    scale = np.sqrt(variances)
+    standard = centred / np.where(scale > 0, scale, 1)
+    return _towards_sphere(standard, len(centred)) * np.outer(scale, scale)
+
+
+def _schafer_strimmer(centred: Floats) -> Floats:
+    """Shrinks the pooled covariance towards a common variance, with unbiased estimates."""
+    count = len(centred)
+    return _towards_sphere(centred, count - 1) * count / (count - 1)
+
+
+def _towards_sphere(centred: Floats, freedom: int) -> Floats:
+    """The more of the covariance's shape that sampling noise explains, the rounder it is made."""
+    count, size = centred.shape
+    sample = centred.T @ centred / count
     target = np.trace(sample) / size * np.eye(size)
     distance = ((sample - target) ** 2).sum()
-    noise = (((standard**2).sum(1) ** 2).mean() - (sample**2).sum()) / count
-    amount = np.clip(noise / distance, 0, 1) if distance > 0 else 0.0
-    return ((1 - amount) * sample + amount * target) * np.outer(scale, scale)
+    lengths = np.einsum("ij,ij->i", centred, centred)
+    noise = ((lengths**2).mean() - (sample**2).sum()) / freedom
+    amount = min(max(noise / distance, 0.0), 1.0) if distance > 0 else 0.0
+    return (1 - amount) * sample + amount * target
