@@ -1,0 +1,89 @@
+"""`bci-online evaluate`."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from bci_online.cli import options
+from bci_online.config import load_config, parse_classes
+from bci_online.errors import RecordingError
+from bci_online.evaluation.evaluate import evaluate
+from bci_online.evaluation.priors import load_priors
+from bci_online.paradigms import make_script
+from bci_online.recordings import read_recording
+from bci_online.text import printable
+
+
+def command(
+    files: Annotated[list[Path], Argument(help="One person's recordings, in order.")],
+    config: options.ConfigOption = None,
+    classes: options.ClassesOption = None,
+    warmup: options.WarmupOption = None,
+    budget: options.BudgetOption = None,
+    prior: options.PriorOption = None,
+    labels: Annotated[
+        list[Path] | None,
+        Option(help="The classes of a file that withholds them: once for each such file."),
+    ] = None,
+    channel_names: options.NamesOption = None,
+    eeg: options.EegOption = None,
+    markers: options.MarkersOption = None,
+    mistakes: Annotated[float, Option(min=0, max=1, help="The share of wrong answers.")] = 0,
+    early_stopping: Annotated[
+        bool, Option("--early-stopping", help="Let the speller end a letter once it is sure.")
+    ] = False,
+    seed: Annotated[int | None, Option(help="For whatever is chosen at random.")] = None,
+    as_json: options.JsonOption = False,
+) -> None:
+    """Run the live engine over recordings at full speed, and score its predictions."""
+    overrides = {
+        "classes": parse_classes(classes),
+        "queries.warmup": warmup,
+        "queries.budget": budget,
+        "queries.seed": seed,
+        "input.names": options.split_names(channel_names),
+        "input.eeg": eeg,
+        "input.markers": markers,
+        "speller.early_stopping": early_stopping,
+    }
+    settings = load_config(config, overrides)
+    unused = list(labels or ())
+    one_each = len(unused) == len(files)
+    recordings = []
+    for path in files:
+        recording = read_recording(path, settings.input)
+        withheld = any(cue.label is None for cue in make_script(settings).cues(recording.markers))
+        if unused and (one_each or withheld):
+            recording = read_recording(path, settings.input, unused.pop(0))
+        recordings.append(recording)
+    if unused:
+        raise RecordingError(f"no recording withholds its classes, so drop --labels {unused[0]}")
+    result = evaluate(recordings, settings, load_priors(prior or (), settings), mistakes)
+    for text in dict.fromkeys(notice.text for notice in result.notices):
+        print(f"note: {printable(text)}", file=sys.stderr)
+    figures = result.to_json()
+    print(json.dumps(figures) if as_json else _summary(figures, settings.paradigm == "p300"))
+
+
+def _summary(figures: dict[str, Any], spelled: bool) -> str:
+    rows = figures.pop("predictions")
+    if spelled:
+        figures["spelled"] = "".join(row["label"] or "?" for row in rows)
+        figures["intended"] = "".join(row["truth"] for row in rows)
+    width = max(map(len, figures))
+    return "\n".join(
+        f"{name.replace('_', ' '):<{width}}  {printable(_show(value))}"
+        for name, value in figures.items()
+        if value != {}
+    )
+
+
+def _show(value: Any) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{count} {kind}" for kind, count in value.items())
+    if isinstance(value, tuple):
+        return " ".join(value)
+    return f"{value:.3f}" if isinstance(value, float) else str(value)

@@ -1,0 +1,159 @@
+"""The live engine over recordings, with the recording answering as the person would."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from bci_online.config import Config
+from bci_online.decoders.imagery import EarlierSession
+from bci_online.engine import Engine
+from bci_online.errors import RecordingError
+from bci_online.evaluation.playback import common_layout, play
+from bci_online.paradigms import make_script
+from bci_online.protocol.messages import Message, Notice, Query
+from bci_online.recordings.recording import Recording
+from bci_online.recordings.rehearsal import Take, cue_at, stage
+from bci_online.trial import Trial
+
+
+@dataclass(frozen=True)
+class Row:
+    """A trial after the warm-up."""
+
+    file: str
+    onset: float
+    label: str | None
+    """As predicted when the trial ended. None counts as wrong."""
+    truth: str
+    asked: bool
+    probabilities: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    engine: Engine
+    trials: int
+    rows: list[Row]
+    scored: list[tuple[Trial, str]]
+    """The rows' trials and truths, less those that had no signal."""
+    notices: list[Notice]
+
+    @property
+    def accuracy(self) -> float:
+        return sum(row.label == row.truth for row in self.rows) / len(self.rows)
+
+    @property
+    def kappa(self) -> float:
+        guesses = Counter(row.label for row in self.rows)
+        chance = sum(guesses[row.truth] for row in self.rows) / len(self.rows) ** 2
+        return (self.accuracy - chance) / (1 - chance) if chance < 1 else 0.0
+
+    def to_json(self) -> dict[str, Any]:
+        status = self.engine.status()
+        figures = {
+            "trials": self.trials,
+            "scored": len(self.rows),
+            "labels": status.labels,
+            "questions": status.questions,
+            "accuracy": self.accuracy,
+            "kappa": self.kappa,
+            "classes": status.classes,
+            "channels": self.engine.layout.names,
+            "flagged": sum(bool(trial.faults) for trial in self.engine.trials),
+            "marker_faults": status.marker_faults,
+        }
+        if self.engine.config.paradigm == "p300" and self.scored:
+            from bci_online.evaluation import speller
+
+            figures |= speller.figures(*zip(*self.scored, strict=True))
+        return figures | {"predictions": [asdict(row) for row in self.rows]}
+
+
+def evaluate(
+    recordings: Sequence[Recording],
+    config: Config,
+    earlier: Sequence[EarlierSession] = (),
+    mistakes: float = 0.0,
+) -> Evaluation:
+    """One person's recordings, in order. `mistakes` is the share of answers given wrongly."""
+    takes = stage(recordings, config)
+    _check_scorable(takes)
+    classes = make_script(config).classes([cue.label for take in takes for cue in take.cues])
+    try:
+        config.check_class_count(len(classes))
+    except ValueError as error:
+        raise RecordingError(str(error)) from error
+    person = _Person(mistakes, config.queries.seed)
+    engine = Engine(config, common_layout(recordings, config), person.hear, classes, earlier)
+    spans = [person.sit_through(engine, take) for take in takes]
+    rows, scored = [], []
+    for take, span in zip(takes, spans, strict=True):
+        found = {cue_at(take.cues, trial.onset): trial for trial in engine.trials[span]}
+        for cue in take.cues[take.cued :]:
+            if cue.label is None:
+                continue
+            trial = found.get(cue) or Trial(cue.onset, {})
+            asked, odds = trial.question is not None, dict(trial.probabilities)
+            name = take.recording.path.name
+            rows.append(Row(name, cue.onset, trial.predicted, cue.label, asked, odds))
+            if cue in found:
+                scored.append((trial, cue.label))
+    return Evaluation(engine, sum(len(take.cues) for take in takes), rows, scored, person.notices)
+
+
+class _Person:
+    """Answers every question at once, and gives no label unasked."""
+
+    def __init__(self, mistakes: float, seed: int) -> None:
+        self.notices: list[Notice] = []
+        self._questions: list[Query] = []
+        self._truths: list[str | None] = []
+        self._mistakes, self._rng = mistakes, np.random.default_rng(seed)
+
+    def hear(self, message: Message) -> None:
+        if isinstance(message, Query):
+            self._questions.append(message)
+        elif isinstance(message, Notice):
+            self.notices.append(message)
+
+    def sit_through(self, engine: Engine, take: Take) -> slice:
+        """Play a take. Returns where its trials are among the engine's."""
+
+        def settle() -> None:
+            for trial in engine.trials[len(self._truths) :]:
+                cue = cue_at(take.cues, trial.onset)
+                self._truths.append(cue.label if cue else None)
+            while self._questions:
+                number = self._questions.pop(0).trial
+                engine.label(number, self._answer(number, engine.paradigm.classes))
+            if job := engine.take_job():
+                engine.install(job())
+
+        first = len(engine.trials)
+        settle()
+        play(engine, take.recording, take.markers, settle)
+        return slice(first, len(engine.trials))
+
+    def _answer(self, number: int, classes: Sequence[str]) -> str | None:
+        truth = self._truths[number - 1]
+        others = [name for name in classes if name != truth]
+        slips = self._rng.random() < self._mistakes
+        return others[self._rng.integers(len(others))] if slips and truth and others else truth
+
+
+def _check_scorable(takes: Sequence[Take]) -> None:
+    for take in takes:
+        if not any(cue.label for cue in take.cues):
+            raise RecordingError(
+                f"{take.recording.path} withholds its classes; put the .mat file of the same "
+                "name beside it, or give the labels with --labels"
+            )
+    if not any(cue.label for take in takes for cue in take.cues[take.cued :]):
+        total = sum(len(take.cues) for take in takes)
+        raise RecordingError(
+            f"the warm-up takes all {total} trials, so none is left to score; "
+            "lower --warmup or give more recordings"
+        )

@@ -1,0 +1,59 @@
+"""Recordings reduced to trials, exactly as the live service would reduce them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from bci_online.arrays import Floats
+from bci_online.config import Config
+from bci_online.engine import Engine
+from bci_online.errors import RecordingError
+from bci_online.evaluation.playback import common_layout, play
+from bci_online.paradigms import make_script
+from bci_online.recordings import read_recording
+from bci_online.recordings.recording import Recording
+from bci_online.recordings.rehearsal import cue_at, true_cues
+from bci_online.source import Layout
+from bci_online.trial import Trial
+
+
+@dataclass(frozen=True)
+class TrialSet:
+    layout: Layout
+    classes: tuple[str, ...]
+    trials: list[Trial]
+    """In order, with their true labels where the recordings give them, faulty ones included."""
+
+    @property
+    def covariances(self) -> Floats:
+        """(trials, bands, channels, channels), for motor imagery."""
+        return np.array([trial.data["covariance"] for trial in self.trials])
+
+    @property
+    def labels(self) -> tuple[str | None, ...]:
+        return tuple(trial.label for trial in self.trials)
+
+
+def read_trials(paths: Sequence[Path], config: Config) -> TrialSet:
+    return reduce_trials([read_recording(path, config.input) for path in paths], config)
+
+
+def reduce_trials(recordings: Sequence[Recording], config: Config) -> TrialSet:
+    script = make_script(config)
+    truths = [true_cues(recording, config) for recording in recordings]
+    classes = script.classes([cue.label for cues in truths for cue in cues])
+    silent = config.model_copy(update={"queries": config.queries.model_copy(update={"budget": 0})})
+    engine = Engine(silent, common_layout(recordings, config), lambda _: None, classes)
+    trials: list[Trial] = []
+    for recording, cues in zip(recordings, truths, strict=True):
+        play(engine, recording, script.showing(recording.markers, cues))
+        for trial in engine.trials[len(trials) :]:
+            cue = cue_at(cues, trial.onset)
+            trials.append(replace(trial, label=cue.label if cue else None))
+    if not trials:
+        raise RecordingError(
+            f"no trial of {recordings[0].path} lies within its signal; check signal.window"
+        )
+    return TrialSet(engine.layout, engine.paradigm.classes, trials)

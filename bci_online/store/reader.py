@@ -1,0 +1,163 @@
+"""Reading a session, whether it ended cleanly, was killed, or is still being written."""
+
+import json
+import sqlite3
+import zlib
+from collections.abc import Iterator
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+from pydantic import TypeAdapter
+
+from bci_online.arrays import Floats
+from bci_online.config import Config
+from bci_online.config.load import validate
+from bci_online.decoders.imagery import EarlierSession
+from bci_online.errors import SessionError
+from bci_online.markers import Marker
+from bci_online.source import Layout, Source
+from bci_online.store.schema import FORMAT_VERSION, is_session, trial_from_json, unpack
+from bci_online.trial import Trial
+
+PAUSE_BETWEEN_TIMELINES = 2.0
+
+
+class SavedSession:
+    """A snapshot. `signal`, `markers` and `onsets` count seconds from the first sample."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        if not path.is_file():
+            raise SessionError(f"there is no session at {path}; check the path")
+        if not is_session(path):
+            raise SessionError(f"{path} is not a session; name a file that `run` wrote")
+        address = f"{path.resolve().as_uri()}?mode=ro"
+        self._db = sqlite3.connect(address, uri=True, isolation_level=None)
+        try:
+            self._db.execute("BEGIN")
+            [(self.format_version,)] = self._rows("PRAGMA user_version")
+            if self.format_version > FORMAT_VERSION:
+                raise SessionError(
+                    f"{path} has session format {self.format_version}, and this release reads "
+                    f"up to {FORMAT_VERSION}; upgrade bci-online"
+                )
+            self._meta = {key: json.loads(text) for key, text in self._rows("SELECT * FROM meta")}
+        except SessionError:
+            self._db.close()
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._db.close()
+
+    @property
+    def created(self) -> str:
+        """In ISO 8601, with its time zone."""
+        return self._meta["created"]
+
+    @cached_property
+    def config(self) -> Config:
+        return validate(self._meta["config"], f"{self.path}: ")
+
+    @cached_property
+    def source(self) -> Source | None:
+        """None if no EEG stream was ever found."""
+        return TypeAdapter(Source | None).validate_python(self._meta.get("source"))
+
+    @cached_property
+    def layout(self) -> Layout | None:
+        return TypeAdapter(Layout | None).validate_python(self._meta.get("layout"))
+
+    def signal(self) -> tuple[Floats, Floats]:
+        """Stamps, and raw (samples, every column of the source) as float32."""
+        [(total,)] = self._rows("SELECT coalesce(sum(count), 0) FROM eeg")
+        width = len(self.source.channels) if self.source else 0
+        stamps, samples = np.empty(total), np.empty((total, width), np.float32)
+        at = 0
+        query = "SELECT timeline, count, dtype, stamps, samples FROM eeg ORDER BY id"
+        for timeline, count, dtype, times, values in self._rows(query):
+            stamps[at : at + count] = np.frombuffer(times, "<f8") + self._shifts[timeline]
+            samples[at : at + count] = np.frombuffer(values, dtype).reshape(count, width)
+            at += count
+        return stamps, samples
+
+    def markers(self) -> list[Marker]:
+        rows = self._rows("SELECT timeline, time, text FROM markers ORDER BY id")
+        markers = [Marker(time + self._shift(timeline), text) for timeline, time, text in rows]
+        return sorted(markers, key=lambda marker: marker.time)
+
+    def trials(self) -> list[Trial]:
+        """With their last labels, and onsets in LSL time."""
+        return self._trials("number > 0")
+
+    def onsets(self) -> list[float]:
+        """Of `trials`."""
+        rows = self._rows("SELECT timeline, json FROM trials WHERE number > 0 ORDER BY number")
+        return [json.loads(text)["onset"] + self._shift(timeline) for timeline, text in rows]
+
+    def inherited(self) -> list[Trial]:
+        """The trials that came with `--model`."""
+        return self._trials("number < 0")
+
+    def priors(self) -> list[EarlierSession]:
+        rows = self._rows("SELECT json, npz FROM priors ORDER BY id")
+        return [
+            EarlierSession(
+                about["name"],
+                tuple(about["channels"]),
+                arrays["covariances"],
+                tuple(about["labels"]),
+            )
+            for about, arrays in ((json.loads(text), unpack(npz)) for text, npz in rows)
+        ]
+
+    def messages(self, topic: str) -> list[dict[str, Any]]:
+        """`prediction`, `query`, `trial` or `notice`, or a sample of `status`, in order."""
+        rows = self._rows("SELECT json FROM messages WHERE topic = ? ORDER BY id", topic)
+        return [json.loads(text) for (text,) in rows]
+
+    def model(self, version: int | None = None) -> dict[str, Any] | None:
+        """A `model` message: by default, the last."""
+        query = "SELECT zlib_json FROM models WHERE version = coalesce(?, version)"
+        rows = list(self._rows(f"{query} ORDER BY version DESC LIMIT 1", version))
+        return json.loads(zlib.decompress(rows[0][0])) if rows else None
+
+    def _trials(self, condition: str) -> list[Trial]:
+        query = (
+            f"SELECT number, json, npz FROM trials JOIN trial_data USING (number) WHERE {condition}"
+        )
+        return [trial_from_json(*row) for row in self._rows(f"{query} ORDER BY number")]
+
+    @cached_property
+    def _shifts(self) -> dict[int, float]:
+        """What to add to each timeline's stamps, to lay them end to end."""
+        shifts: dict[int, float] = {}
+        end = -PAUSE_BETWEEN_TIMELINES
+        for timeline, first, last in self._rows(
+            "SELECT timeline, first, last FROM eeg ORDER BY id"
+        ):
+            if timeline not in shifts:
+                shifts[timeline] = end + PAUSE_BETWEEN_TIMELINES - first
+            end = max(end, last + shifts[timeline])
+        return shifts
+
+    def _shift(self, timeline: int) -> float:
+        """A timeline that got no EEG goes with the one before it."""
+        earlier = [shift for known, shift in self._shifts.items() if known <= timeline]
+        return earlier[-1] if earlier else 0.0
+
+    def _rows(self, query: str, *values: Any) -> Iterator[Any]:
+        try:
+            yield from self._db.execute(query, values)
+        except sqlite3.Error as error:
+            raise SessionError(
+                f"{self.path} cannot be read ({error}); if it is a copy, copy it again, "
+                "with any file beside it that ends in -wal"
+            ) from error

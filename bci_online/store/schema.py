@@ -1,0 +1,68 @@
+"""The session format, and how values are put into it."""
+
+import io
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bci_online.arrays import Floats
+from bci_online.trial import Trial
+
+FORMAT_VERSION = 1
+APPLICATION_ID = b"BCIo"
+
+# Times are LSL times. A new `timeline` begins on resuming and when the stamps jump backwards.
+SCHEMA = f"""
+PRAGMA application_id = {int.from_bytes(APPLICATION_ID)};
+PRAGMA user_version = {FORMAT_VERSION};
+CREATE TABLE meta (key TEXT PRIMARY KEY, json TEXT NOT NULL);
+CREATE TABLE eeg (
+    id INTEGER PRIMARY KEY, timeline INTEGER NOT NULL, first REAL NOT NULL, last REAL NOT NULL,
+    count INTEGER NOT NULL, dtype TEXT NOT NULL, stamps BLOB NOT NULL, samples BLOB NOT NULL
+);
+CREATE TABLE markers (
+    id INTEGER PRIMARY KEY, timeline INTEGER NOT NULL, time REAL NOT NULL, text TEXT NOT NULL
+);
+CREATE TABLE trials (number INTEGER PRIMARY KEY, timeline INTEGER NOT NULL, json TEXT NOT NULL);
+CREATE TABLE trial_data (number INTEGER PRIMARY KEY, npz BLOB NOT NULL);
+CREATE TABLE messages (id INTEGER PRIMARY KEY, topic TEXT NOT NULL, json TEXT NOT NULL);
+CREATE TABLE models (version INTEGER PRIMARY KEY, zlib_json BLOB NOT NULL);
+CREATE TABLE priors (id INTEGER PRIMARY KEY, json TEXT NOT NULL, npz BLOB NOT NULL);
+"""
+
+_TRIAL_FIELDS = (
+    "onset", "cued", "label", "origin", "question", "probabilities", "model", "faults", "repaired",
+)  # fmt: skip
+
+
+def is_session(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            header = file.read(72)
+    except OSError:
+        return False
+    return header.startswith(b"SQLite format 3\0") and header[68:] == APPLICATION_ID
+
+
+def pack(arrays: Mapping[str, Any]) -> bytes:
+    buffer = io.BytesIO()
+    np.savez(buffer, **arrays)
+    return buffer.getvalue()
+
+
+def unpack(npz: bytes) -> dict[str, Floats]:
+    with np.load(io.BytesIO(npz), allow_pickle=False) as arrays:
+        return dict(arrays)
+
+
+def trial_to_json(trial: Trial) -> str:
+    return json.dumps({name: getattr(trial, name) for name in _TRIAL_FIELDS})
+
+
+def trial_from_json(number: int, text: str, npz: bytes) -> Trial:
+    stored = json.loads(text)
+    lists = {name: tuple(stored[name]) for name in ("faults", "repaired")}
+    return Trial(number=number, data=unpack(npz), **stored | lists)

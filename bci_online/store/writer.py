@@ -1,0 +1,148 @@
+"""Recording a session. No call waits for the disk, except `flush` and `close`."""
+
+import json
+import sqlite3
+import zlib
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import asdict, replace
+from datetime import datetime
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from bci_online.arrays import Floats
+from bci_online.config import Config
+from bci_online.decoders.imagery import EarlierSession
+from bci_online.engine.engine import JUMP_SECONDS
+from bci_online.markers import Marker
+from bci_online.source import Layout, Source
+from bci_online.store.file import WriterLock, create_file
+from bci_online.store.journal import Journal, Write
+from bci_online.store.schema import pack, trial_to_json
+from bci_online.trial import Trial
+
+ROW_SECONDS = 0.25
+"""Small chunks are joined into rows about this long."""
+
+
+class SessionWriter:
+    """Use from one thread. `flush` alone may be called from any."""
+
+    @classmethod
+    def create(cls, path: Path, config: Config) -> Self:
+        meta = {
+            "created": json.dumps(datetime.now().astimezone().isoformat(timespec="seconds")),
+            "software": json.dumps(f"bci-online {version('bci-online')}"),
+            "config": config.model_dump_json(),
+        }
+        create_file(path, meta)
+        return cls(path)
+
+    def __init__(self, path: Path) -> None:
+        """Go on with an existing session."""
+        self.path = path
+        self._lock = WriterLock(path)
+        with closing(sqlite3.connect(path)) as db:
+            (self._timeline,) = db.execute(
+                "SELECT coalesce(max(timeline) + 1, 0) FROM eeg"
+            ).fetchone()
+            (self._trials,) = db.execute("SELECT coalesce(max(number), 0) FROM trials").fetchone()
+        self._journal = Journal(path)
+        self._chunks: list[tuple[Floats, Floats]] = []
+        self._newest = -np.inf
+
+    @property
+    def failure(self) -> str | None:
+        return self._journal.failure
+
+    def describe(self, source: Source, layout: Layout) -> None:
+        for key, value in (("source", source), ("layout", layout)):
+            self._insert("meta", key, json.dumps(asdict(value)))
+
+    def configure(self, config: Config) -> None:
+        self._insert("meta", "config", config.model_dump_json())
+
+    def inherit(self, trials: Sequence[Trial], priors: Sequence[EarlierSession]) -> None:
+        """Keep what came from other files, so that resuming needs none of them."""
+        for number, trial in enumerate(trials, -len(trials)):
+            self._add_trial(replace(trial, number=number))
+        for prior in priors:
+            about = {"name": prior.name, "channels": prior.channels, "labels": prior.labels}
+            self._insert(
+                "priors", None, json.dumps(about), pack({"covariances": prior.covariances})
+            )
+
+    def samples(self, stamps: Floats, samples: Floats) -> None:
+        jumps = np.flatnonzero(stamps[1:] < stamps[:-1] - JUMP_SECONDS)
+        if len(jumps):
+            for part in np.split(np.arange(len(stamps)), jumps + 1):
+                self.samples(stamps[part], samples[part])
+            return
+        if stamps[0] < self._newest - JUMP_SECONDS:
+            self.new_timeline()
+        self._chunks.append((stamps, samples))
+        self._newest = stamps[-1]
+        if self._newest - self._chunks[0][0][0] >= ROW_SECONDS:
+            self.end_row()
+
+    def new_timeline(self) -> None:
+        """The stamps that follow are on another clock."""
+        self.end_row()
+        self._timeline += 1
+        self._newest = -np.inf
+
+    def end_row(self) -> None:
+        """Hand over the samples that were waiting for more."""
+        if not self._chunks:
+            return
+        stamps = np.concatenate([stamps for stamps, _ in self._chunks], dtype="<f8")
+        samples = np.concatenate([samples for _, samples in self._chunks])
+        self._chunks = []
+        about = self._timeline, stamps[0], stamps[-1], len(stamps), samples.dtype.str
+        row = (None, *about, stamps.tobytes(), samples.tobytes())
+        self._later("eeg", lambda: row, samples.nbytes)
+
+    def marker(self, marker: Marker) -> None:
+        self._insert("markers", None, self._timeline, marker.time, marker.text)
+
+    def trial(self, trial: Trial) -> None:
+        """A new trial, or the new label or question of an old one."""
+        if trial.number > self._trials:
+            self._trials = trial.number
+            self._add_trial(trial)
+        else:
+            row = trial_to_json(trial), trial.number
+            update = "UPDATE trials SET json = ? WHERE number = ?"
+            self._journal.add(Write(lambda db: db.execute(update, row)))
+
+    def message(self, topic: str, body: bytes) -> None:
+        self._insert("messages", None, topic, body.decode())
+
+    def model(self, version: int, body: bytes) -> None:
+        self._later("models", lambda: (version, zlib.compress(body, 1)), len(body))
+
+    def flush(self, timeout: float = 3.0) -> bool:
+        return self._journal.flush(timeout)
+
+    def close(self) -> None:
+        self.end_row()
+        self._journal.close()
+        self._lock.release()
+
+    def _add_trial(self, trial: Trial) -> None:
+        # The data first: a commit may fall between the two, and a trial without data is no trial.
+        self._later("trial_data", lambda: (trial.number, pack(trial.data)))
+        self._insert("trials", trial.number, self._timeline, trial_to_json(trial))
+
+    def _insert(self, table: str, *row: Any) -> None:
+        self._later(table, lambda: row)
+
+    def _later(self, table: str, make_row: Callable[[], Sequence[Any]], size: int = 0) -> None:
+        def apply(db: sqlite3.Connection) -> None:
+            row = make_row()
+            db.execute(f"REPLACE INTO {table} VALUES ({', '.join('?' * len(row))})", row)
+
+        self._journal.add(Write(apply, size))
