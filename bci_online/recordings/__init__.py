@@ -1,1 +1,6 @@
 """Recordings: reading them, and playing them as streams."""
+
+from bci_online.recordings.read import read_recording
+from bci_online.recordings.recording import Recording
+
+__all__ = ["Recording", "read_recording"]

@@ -1,0 +1,58 @@
+"""What a column carries, judged by its label, its declared type and its unit."""
+
+import re
+from typing import NamedTuple
+
+from bci_online.channels.names import electrode, tidy
+from bci_online.channels.units import is_other_quantity
+from bci_online.source import Channel
+
+OTHER_RATE = "other rate"
+"""The type that a reader gives to a channel which was not sampled together with the EEG."""
+
+
+class Role(NamedTuple):
+    reason: str
+    """Why the column is not EEG."""
+    labels: str
+    """A pattern for the start of its label or type, which no further letter may follow."""
+    doubtful: bool = False
+    """Some programs call their EEG this, so it counts as EEG where there is no other."""
+
+
+TRIGGER = Role(
+    "trigger", r"trig(ger)?s?|trg|status|sti|stim(ulus|ulation)?|hardware.?marker|marker.?hardware"
+)
+MARKERS = Role("markers", r"(mark(er)?|event)s?(.?value(int)?)?$")
+"""Serves as the trigger where there is no other."""
+_ROLES = (
+    TRIGGER,
+    MARKERS,
+    Role("marker details", r"marker[a-z]*"),
+    Role("eye movements (EOG)", r".*eog.*"),
+    Role("heart (ECG)", r"e[ck]g[a-z]?"),
+    Role("muscle (EMG)", r"emg[a-z]*"),
+    Role("motion sensor", r"(acc(el(erometer)?)?|gyro?(scope)?)[xyz]?|[xyz].?dir|quaternion"),
+    Role("counter", r"(sample|packet|package)?.?(counter|count|index|num(ber)?)|seq(uence)?"),
+    Role("clock", r"time(.?stamps?)?"),
+    Role("device state", r"interpolated?|battery[a-z]*|validation|impedance|(raw.?)?cq|rssi"),
+    Role("body sensor", r"resp[a-z]*|gsr|eda|ppg|pleth|temp(erature)?|s[ap]o2|bio|pol|erg[o]?"),
+    Role("MEG", r"(ref_)?meg|mag|grad|chpi"),
+    Role("sampled at another rate", OTHER_RATE),
+    Role("auxiliary input", r"((left|right) )?aux(iliary)?|analog|digital"),
+    Role("external electrode", r"exg?", doubtful=True),
+    Role("not declared as EEG", r"misc", doubtful=True),
+)
+
+
+def role_of(channel: Channel) -> Role | None:
+    """None for EEG, which is what a column is until something says otherwise."""
+    placed = electrode(channel.name) is not None
+    # A label says more than a type: many programs give all their columns the type EEG.
+    for text in (channel.kind,) if placed else (channel.name, channel.kind):
+        for role in _ROLES:
+            if re.match(f"(?:{role.labels})(?![a-z])", tidy(text).lower()):
+                return role
+    if not placed and is_other_quantity(channel.unit):
+        return Role(f"measured in {tidy(channel.unit)}", "")
+    return None

@@ -1,0 +1,60 @@
+"""Joining separately stored channels into a recording."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from bci_online.arrays import Flags, Floats
+from bci_online.channels.roles import OTHER_RATE, role_of
+from bci_online.errors import RecordingError
+from bci_online.markers import Marker
+from bci_online.recordings.recording import Recording
+from bci_online.source import Channel, Source
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    channel: Channel
+    rate: float
+    values: Floats
+    floored: Flags | None = None
+    """Where it has the lowest value that its format can hold."""
+
+
+def assemble(path: Path, traces: Sequence[Trace], markers: Sequence[Marker]) -> Recording:
+    """At the rate of most of the EEG. A channel at another rate is held, and marked as such."""
+    if not traces:
+        raise RecordingError(f"{path} holds only annotations and no signal; give the EEG's file")
+    eeg = [trace for trace in traces if role_of(trace.channel) is None] or traces
+    rates = Counter(trace.rate for trace in eeg)
+    rate = max(rates, key=lambda rate: (rates[rate], rate))
+    if not 0 < rate < np.inf:
+        raise RecordingError(f"{path} is damaged: its header gives no sampling rate; copy it again")
+    eeg = [trace for trace in eeg if trace.rate == rate]
+    index = np.arange(len(eeg[0].values))
+    rows = [
+        trace.values
+        if trace.rate == rate
+        else trace.values[index * len(trace.values) // len(index)]
+        for trace in traces
+    ]
+    samples = np.ascontiguousarray(np.array(rows, np.float32).T)
+    # One channel at its limit is clipping. All of them at once are a gap.
+    floors = [trace.floored for trace in eeg if trace.floored is not None]
+    if len(floors) == len(eeg) > 1:
+        samples[np.all(floors, axis=0)] = np.nan
+    channels = tuple(
+        trace.channel if trace.rate == rate else replace(trace.channel, kind=OTHER_RATE)
+        for trace in traces
+    )
+    return Recording(path, Source(path.stem, rate, channels), samples, index / rate, tuple(markers))
+
+
+def truncated(path: Path, size: int, expected: int) -> RecordingError:
+    return RecordingError(
+        f"{path} is truncated: it has {size:,} bytes where its header promises at least "
+        f"{expected:,}; copy or download it again"
+    )
