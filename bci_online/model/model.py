@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from bci_online.arrays import Floats
-from bci_online.model import steps as _registered  # noqa: F401
+from bci_online.model import erp_steps, steps  # noqa: F401  (importing registers them)
 from bci_online.model.step import Step, Steps, run
 
 STAGES = ("alignment", "features", "classifier", "link")
