@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -52,3 +52,25 @@ class Strategy(Settings):
     @abstractmethod
     def select(self, pool: Pool, count: int, rng: np.random.Generator) -> list[int]:
         """Up to `count` distinct rows of `pool.candidates`, the most wanted first."""
+
+    def settled(self, pool: Pool) -> Self:
+        """The same strategy with its costly searches done once, on the labelled trials."""
+        return self
+
+
+def smallest(costs: Floats, count: int) -> list[int]:
+    """Rows in ascending order of cost; the earlier one wins a tie."""
+    return np.argsort(costs, kind="stable")[:count].tolist()
+
+
+def smallest_for_each_class(costs: Floats, each: int) -> list[int]:
+    """The union of each column's cheapest rows, leaving out those of infinite cost.
+
+    Every column's first choice comes before any second choice.
+    """
+    ranked = [
+        (rank, costs[row, column], row)
+        for column in range(costs.shape[1])
+        for rank, row in enumerate(smallest(costs[:, column], each))
+    ]
+    return list(dict.fromkeys(row for _, cost, row in sorted(ranked) if np.isfinite(cost)))

@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from bci_online.active.strategies.base import Pool, Strategy
+from bci_online.active.strategies.base import Pool, Strategy, smallest
 from bci_online.arrays import Floats
 
 
@@ -13,7 +13,7 @@ class Margin(Strategy):
     needs = frozenset({"posteriors"})
 
     def select(self, pool: Pool, count: int, rng: np.random.Generator) -> list[int]:
-        return np.argsort(margins(pool.probabilities), kind="stable")[:count].tolist()
+        return smallest(margins(pool.probabilities), count)
 
 
 def margins(probabilities: Floats) -> Floats:
