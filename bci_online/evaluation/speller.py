@@ -1,0 +1,45 @@
+"""How well a speller did: per flash, and per minute."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from bci_online.arrays import Flags, Floats
+from bci_online.trial import Trial
+
+PAUSE_SECONDS = 5.0
+"""Allowed from a letter's last flash to the next letter: to decide, show it and look away."""
+
+
+def figures(trials: Sequence[Trial], truths: Sequence[str]) -> dict[str, float]:
+    """For the letters that were predicted, from the flashes and scores behind each prediction."""
+    letters = [(t, truth) for t, truth in zip(trials, truths, strict=True) if "scores" in t.data]
+    if not letters:
+        return {}
+    symbols = list(letters[0][0].probabilities)
+    scores = np.concatenate([trial.data["scores"] for trial, _ in letters])
+    lit = np.concatenate([t.data["groups"][:, symbols.index(truth)] > 0 for t, truth in letters])
+    seconds = PAUSE_SECONDS + float(np.mean([np.ptp(t.data["times"]) for t, _ in letters]))
+    accuracy = sum(trial.predicted == truth for trial, truth in letters) / len(letters)
+    return ({"auc": auc(scores, lit)} if 0 < lit.sum() < len(lit) else {}) | {
+        "flashes_per_letter": len(scores) / len(letters),
+        "letters_per_minute": 60 / seconds,
+        "bits_per_minute": bits_per_letter(accuracy, len(symbols)) * 60 / seconds,
+    }
+
+
+def auc(scores: Floats, targets: Flags) -> float:
+    """The chance that a target flash outscores another flash. A tie counts as half."""
+    others = np.sort(scores[~targets])
+    below = others.searchsorted(scores[targets]) + others.searchsorted(scores[targets], "right")
+    return float(below.mean() / 2 / len(others))
+
+
+def bits_per_letter(accuracy: float, symbols: int) -> float:
+    """Wolpaw's formula, which takes all symbols and all mistakes to be equally likely."""
+    if accuracy <= 1 / symbols:
+        return 0.0
+    wrong = 1 - accuracy
+    lost = wrong * math.log2(wrong / (symbols - 1)) if wrong else 0.0
+    return math.log2(symbols) + accuracy * math.log2(accuracy) + lost
