@@ -9,6 +9,8 @@ from bci_online.source import Channel
 
 OTHER_RATE = "other rate"
 """The type that a reader gives to a channel which was not sampled together with the EEG."""
+UNUSED = "unused"
+"""The type of a channel that a session's settings left out."""
 
 
 class Role(NamedTuple):
@@ -39,6 +41,7 @@ _ROLES = (
     Role("body sensor", r"resp[a-z]*|gsr|eda|ppg|pleth|temp(erature)?|s[ap]o2|bio|pol|erg[o]?"),
     Role("MEG", r"(ref_)?meg|mag|grad|chpi"),
     Role("sampled at another rate", OTHER_RATE),
+    Role("left out of the session", UNUSED),
     Role("auxiliary input", r"((left|right) )?aux(iliary)?|analog|digital"),
     Role("external electrode", r"exg?", doubtful=True),
     Role("not declared as EEG", r"misc", doubtful=True),

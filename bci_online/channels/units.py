@@ -19,5 +19,10 @@ def to_microvolts(unit: str) -> float:
     return 1.0
 
 
+def unit_of(factor: float) -> str:
+    """The inverse of `to_microvolts`."""
+    return next(unit for unit in ("V", "mV", "uV", "nV") if to_microvolts(unit) == factor)
+
+
 def is_other_quantity(unit: str) -> bool:
     return bool(_OTHER_QUANTITIES.fullmatch(unit.strip().lower()))
