@@ -1,6 +1,7 @@
 """The `bci-online` command. Each subcommand is the function `command` of its own module."""
 
 import importlib
+import io
 import os
 import sys
 
@@ -15,9 +16,15 @@ def main() -> None:
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
 
+    # A name that the terminal's code page lacks must not end a command.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
     import typer
 
     from bci_online.errors import BciError
+    from bci_online.text import printable
 
     app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
     app.callback(help="Real-time calibration for brain-computer interfaces.")(lambda: None)
@@ -31,4 +38,4 @@ def main() -> None:
     try:
         app(prog_name="bci-online")
     except BciError as error:
-        sys.exit(f"error: {error}")
+        sys.exit(f"error: {printable(str(error))}")

@@ -69,7 +69,9 @@ def _read(name: str) -> dict[str, Any]:
     values = read_yaml(path) or {}
     if not isinstance(values, dict):
         raise ConfigError(f"{path} must hold lines of the form `key: value`")
-    if (preset := values.pop("preset", None)) is None:
+    # The defaults are those of motor imagery, so a speller always builds on its preset.
+    implied = "p300" if values.get("paradigm") == "p300" and name not in known else None
+    if (preset := values.pop("preset", implied)) is None:
         return values
     if str(preset) not in known:
         raise ConfigError(f"{path}: there is no preset {preset!r}; {suggest(str(preset), known)}")

@@ -16,7 +16,7 @@ from bci_online.engine.learner import FitJob, FitResult, Learner
 from bci_online.engine.ledger import Ledger
 from bci_online.engine.stray_markers import StrayMarkers
 from bci_online.errors import RequestError
-from bci_online.markers import Marker, canonical
+from bci_online.markers import NOTE_PREFIX, Marker, canonical
 from bci_online.model import Model
 from bci_online.paradigms import make_paradigm
 from bci_online.protocol import messages
@@ -89,6 +89,8 @@ class Engine:
         if self.paused or not math.isfinite(marker.time):
             return
         text = canonical(marker.text)
+        if text.startswith(NOTE_PREFIX):
+            return
         try:
             understood = self.paradigm.mark(Marker(marker.time, text))
         except RequestError as error:

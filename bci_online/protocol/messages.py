@@ -95,6 +95,14 @@ class ModelUpdate(Message):
     steps: list[dict[str, Any]]
 
 
+class MarkerSeen(Message):
+    """Every marker that the service takes, from LSL, a trigger channel or a `mark` request."""
+
+    topic = "marker"
+    time: float
+    marker: str
+
+
 class Notice(Message):
     """Something that the operator should know."""
 
@@ -126,11 +134,18 @@ class StreamHealth(Frozen):
     detail: str = ""
 
 
+class Latency(Frozen):
+    """Milliseconds from a chunk's arrival to the results that it caused, over the last minute."""
+
+    median: float
+    p99: float
+
+
 State = Literal["waiting", "warmup", "calibrating", "calibrated", "paused", "stopped"]
 
 
 class Status(Message):
-    """The engine fills in what it knows; the service adds `streams` and `saving`."""
+    """The engine fills in what it knows; the service adds the last three fields."""
 
     topic = "status"
     state: State = "waiting"
@@ -152,4 +167,5 @@ class Status(Message):
     warnings: tuple[Notice, ...] = ()
     """What is wrong right now."""
     streams: dict[str, StreamHealth] = {}
+    latency: Latency | None = None
     saving: bool = True

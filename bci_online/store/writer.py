@@ -21,6 +21,7 @@ from bci_online.markers import Marker
 from bci_online.source import Layout, Source
 from bci_online.store.file import WriterLock, create_file
 from bci_online.store.journal import Journal, Write
+from bci_online.store.reader import SavedSession
 from bci_online.store.schema import pack, trial_to_json
 from bci_online.trial import Trial
 
@@ -41,9 +42,14 @@ class SessionWriter:
         create_file(path, meta)
         return cls(path)
 
+    @classmethod
+    def resume(cls, path: Path) -> Self:
+        SavedSession(path).close()  # refuses what is no session, or a later release's
+        return cls(path)
+
     def __init__(self, path: Path) -> None:
-        """Go on with an existing session."""
         self.path = path
+        self.described = False
         self._lock = WriterLock(path)
         with closing(sqlite3.connect(path)) as db:
             (self._timeline,) = db.execute(
@@ -59,16 +65,21 @@ class SessionWriter:
         return self._journal.failure
 
     def describe(self, source: Source, layout: Layout) -> None:
+        self.described = True
         for key, value in (("source", source), ("layout", layout)):
             self._insert("meta", key, json.dumps(asdict(value)))
 
     def configure(self, config: Config) -> None:
         self._insert("meta", "config", config.model_dump_json())
 
-    def inherit(self, trials: Sequence[Trial], priors: Sequence[EarlierSession]) -> None:
+    def inherit(self, trials: Sequence[Trial], model: dict[str, Any] | None) -> None:
         """Keep what came from other files, so that resuming needs none of them."""
         for number, trial in enumerate(trials, -len(trials)):
             self._add_trial(replace(trial, number=number))
+        if model is not None:
+            self.model(model["version"], json.dumps(model).encode())
+
+    def priors(self, priors: Sequence[EarlierSession]) -> None:
         for prior in priors:
             about = {"name": prior.name, "channels": prior.channels, "labels": prior.labels}
             self._insert(

@@ -1,0 +1,156 @@
+"""`bci-online run`."""
+
+import gc
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import replace
+from datetime import datetime
+from itertools import count
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from bci_online.cli import options
+from bci_online.config import Config, load_config, parse_classes
+from bci_online.decoders.imagery import EarlierSession
+from bci_online.errors import BciError, ConfigError, SessionError
+from bci_online.lsl.library import check_lsl
+from bci_online.service.narrator import Narrator
+from bci_online.service.sockets import Access, Sockets
+from bci_online.service.start import Start
+from bci_online.store import SessionWriter
+
+SWITCH_SECONDS = 0.0002
+"""How long a refit may keep the interpreter from a sample that has arrived."""
+ADJUSTABLE = {"input", "output", "queries", "strategy"}
+"""What may differ from a saved session's configuration without invalidating its model."""
+
+
+def command(
+    eeg: options.EegOption = None,
+    markers: options.MarkersOption = None,
+    config: options.ConfigOption = None,
+    classes: options.ClassesOption = None,
+    warmup: options.WarmupOption = None,
+    budget: options.BudgetOption = None,
+    channel_names: options.NamesOption = None,
+    out: Annotated[
+        Path | None, Option(help="A new session file. By default, in sessions/.")
+    ] = None,
+    resume: Annotated[Path | None, Option(help="Go on with this session.")] = None,
+    model: Annotated[Path | None, Option(help="Start from this session's last model.")] = None,
+    prior: options.PriorOption = None,
+    pub: Annotated[str | None, Option(help="Where to publish messages.")] = None,
+    control: Annotated[str | None, Option(help="Where to answer requests.")] = None,
+    keys: Annotated[Path | None, Option(help="Admit only clients with these CURVE keys.")] = None,
+    insecure: Annotated[
+        bool, Option("--insecure", help="Allow addresses beyond this computer without keys.")
+    ] = False,
+    web: Annotated[bool, Option(help="Serve the pages on this computer.")] = True,
+    web_port: Annotated[
+        int, Option(min=0, max=65535, help="For the pages; a free one is taken if it is busy.")
+    ] = 8555,
+) -> None:
+    """Calibrate live: read EEG and markers over LSL, and publish predictions over ZMQ."""
+    overrides = {
+        "classes": parse_classes(classes),
+        "queries.warmup": warmup,
+        "queries.budget": budget,
+        "input.eeg": eeg,
+        "input.markers": markers,
+        "input.names": options.split_names(channel_names),
+        "output.pub": pub,
+        "output.control": control,
+    }
+    if resume and (out or model):
+        raise ConfigError("--resume goes on with its own file and model; drop --out and --model")
+    check_lsl()
+    from bci_online.service.service import Service
+
+    with ExitStack() as stack:
+        # The lock comes first: nobody may add to the session between its reading and its writing.
+        writer = stack.enter_context(_saving(SessionWriter.resume(resume))) if resume else None
+        start = _start(config, overrides, resume, model)
+        priors = _priors(prior, start.config)
+        addresses = start.config.output
+        sockets = Sockets(addresses.pub, addresses.control, Access(keys, insecure))
+        stack.callback(sockets.close)
+        if writer is None:
+            writer = SessionWriter.create(out or _new_path(), start.config)
+            stack.enter_context(_saving(writer, discard_if_unused=True))
+            writer.inherit(start.inherited, start.model)
+            writer.priors(start.priors)
+        writer.configure(start.config)
+        writer.priors(priors)
+        print(f"publishing on {sockets.addresses[0]}, taking requests on {sockets.addresses[1]}")
+        if web:
+            from bci_online.web import serve_pages
+
+            url = stack.enter_context(serve_pages(*sockets.addresses, port=web_port, keys=keys))
+            print(f"pages at {url}")
+        print(f"saving to {writer.path}; Ctrl-C ends the session", flush=True)
+        narrator = stack.enter_context(closing(Narrator()))
+        start = replace(start, priors=start.priors + priors)
+        service = Service(start, sockets, writer, narrator.hear)
+        for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
+            if (number := getattr(signal, name, None)) and (
+                name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN
+            ):
+                signal.signal(number, lambda *_: service.stop())
+        sys.setswitchinterval(SWITCH_SECONDS)
+        gc.freeze()  # or a full collection would walk every imported module, mid-trial
+        service.run()
+
+
+def _start(
+    name: str | None, overrides: dict[str, Any], resume: Path | None, model: Path | None
+) -> Start:
+    if resume:
+        saved = Start.resuming(resume)
+    elif model:
+        saved = Start.from_model(model)
+    else:
+        return Start(load_config(name, overrides))
+    config = load_config(name, overrides, saved.config)
+    changed = [key for key, value in config if value != getattr(saved.config, key)]
+    if fixed := [key for key in changed if key not in ADJUSTABLE]:
+        raise ConfigError(
+            f"{resume or model} was recorded with another {fixed[0]!r} setting; "
+            "keep that, or start a new session and pass this one as --prior"
+        )
+    return replace(saved, config=config)
+
+
+def _priors(paths: list[Path] | None, config: Config) -> list[EarlierSession]:
+    if not paths:
+        return []
+    from bci_online.evaluation.priors import load_priors
+
+    return load_priors(paths, config)
+
+
+def _new_path() -> Path:
+    stem = datetime.now().strftime("%Y-%m-%d_%H-%M-%S")
+    paths = (Path("sessions", f"{stem}{f'_{n}' if n > 1 else ''}.bci") for n in count(1))
+    return next(path for path in paths if not path.exists())
+
+
+@contextmanager
+def _saving(writer: SessionWriter, discard_if_unused: bool = False) -> Iterator[SessionWriter]:
+    try:
+        yield writer
+    except BciError:
+        writer.close()
+        # So that the mended command can use the same --out.
+        if discard_if_unused and not writer.described:
+            writer.path.unlink()
+        raise
+    except BaseException:
+        writer.close()
+        raise
+    writer.close()
+    if writer.failure:
+        raise SessionError(f"the end of {writer.path} was not saved ({writer.failure})")

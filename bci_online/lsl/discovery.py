@@ -1,0 +1,93 @@
+"""Which of the streams in reach is the one that is meant."""
+
+import time
+from collections.abc import Callable, Sequence
+
+import pylsl
+
+from bci_online.errors import StreamError
+from bci_online.lsl.outlets import OWN_PREFIX
+from bci_online.source import Channel, Source
+
+SURVEY_SECONDS = 2.0
+"""Every stream that is there has answered by then."""
+FORGET_SECONDS = 4.0
+EEG_TYPES = ("eeg", "exg", "data", "signal")
+MARKER_TYPES = ("marker", "annotation", "event", "trigger", "stim")
+
+
+def is_own(info: pylsl.StreamInfo) -> bool:
+    return info.source_id().startswith(OWN_PREFIX)
+
+
+def could_be_eeg(info: pylsl.StreamInfo) -> bool:
+    return info.type().lower() in EEG_TYPES and info.channel_format() != pylsl.cf_string
+
+
+def could_be_markers(info: pylsl.StreamInfo) -> bool:
+    return any(word in info.type().lower() for word in MARKER_TYPES)
+
+
+def describe(info: pylsl.StreamInfo) -> str:
+    return f"{info.name()!r} ({info.type()}, {info.channel_count()} ch, on {info.hostname()})"
+
+
+class Directory:
+    """The streams in reach, kept up to date in the background."""
+
+    def __init__(self) -> None:
+        self._resolver = pylsl.ContinuousResolver(forget_after=FORGET_SECONDS)
+        self._began = time.monotonic()
+        self._gone: dict[str, float] = {}
+
+    @property
+    def surveyed(self) -> bool:
+        return time.monotonic() - self._began > SURVEY_SECONDS
+
+    def streams(self) -> list[pylsl.StreamInfo]:
+        now = time.monotonic()
+        found = [info for info in self._resolver.results() if self._gone.get(info.uid(), 0) < now]
+        return sorted(found, key=lambda info: info.name())
+
+    def forget(self, info: pylsl.StreamInfo) -> None:
+        """A dead stream stays listed for a while, and would pass for its successor's twin."""
+        self._gone[info.uid()] = time.monotonic() + FORGET_SECONDS + 1
+
+    def matching(
+        self, name: str | None, fits: Callable[[pylsl.StreamInfo], bool]
+    ) -> list[pylsl.StreamInfo]:
+        if name is None:
+            return [s for s in self.streams() if self.surveyed and fits(s) and not is_own(s)]
+        named = [info for info in self.streams() if info.name() == name]
+        # Some programs give their signal and their markers one name.
+        return list(filter(fits, named)) or [
+            info for info in named if not (could_be_eeg(info) or could_be_markers(info))
+        ]
+
+
+def only(candidates: Sequence[pylsl.StreamInfo], flag: str) -> pylsl.StreamInfo:
+    if len(candidates) == 1:
+        return candidates[0]
+    distinct = len({info.name() for info in candidates}) > 1
+    remedy = f"choose one with {flag} NAME" if distinct else "stop or rename all but one"
+    raise StreamError(f"several streams fit: {', '.join(map(describe, candidates))}; {remedy}")
+
+
+def source_of(info: pylsl.StreamInfo) -> Source:
+    """From an inlet's full description. Labels of the wrong count cannot be trusted."""
+    channels = []
+    entry = info.desc().child("channels").first_child()
+    while not entry.empty() and len(channels) <= info.channel_count():
+        label = _text(entry, "label") or _text(entry, "name")
+        channels.append(Channel(label, _text(entry, "type"), _text(entry, "unit")))
+        entry = entry.next_sibling()
+    if len(channels) != info.channel_count():
+        channels = [Channel()] * info.channel_count()
+    return Source(info.name(), info.nominal_srate(), tuple(channels), info.type())
+
+
+def _text(entry: pylsl.XMLElement, key: str) -> str:
+    try:
+        return entry.child_value(key)
+    except UnicodeDecodeError as error:  # a unit of µV in a Windows code page
+        return error.object.decode("cp1252", "replace")

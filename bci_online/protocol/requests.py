@@ -1,0 +1,72 @@
+"""The requests that the service answers. Unknown fields are ignored, as later ones may be added."""
+
+import json
+from typing import Annotated, Any, Literal, get_args
+
+from pydantic import BaseModel, ConfigDict, Field, StrictInt, ValidationError
+
+from bci_online.errors import RequestError, suggest
+from bci_online.markers import MAX_MARKER_LENGTH
+
+MAX_REQUEST_BYTES = 64 * 1024
+
+Text = Annotated[str, Field(max_length=MAX_MARKER_LENGTH)]
+
+
+class Request(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
+
+
+class Label(Request):
+    op: Literal["label"]
+    trial: StrictInt
+    label: Text | None
+
+
+class Mark(Request):
+    op: Literal["mark"]
+    marker: Text
+    time: float | None = None
+    """On the clock that `clock` reads. By default, when the request arrives."""
+
+
+class Trials(Request):
+    op: Literal["trials"]
+    last: int = Field(100, ge=1)
+
+
+class Trace(Request):
+    op: Literal["signal"]
+    since: float | None = None
+
+
+class Plain(Request):
+    op: Literal["state", "model", "stop", "pause", "resume", "clock", "config", "patterns"]
+
+
+_BY_OP: dict[str, type[Request]] = {
+    op: kind
+    for kind in (Label, Mark, Trials, Trace, Plain)
+    for op in get_args(kind.model_fields["op"].annotation)
+}
+
+
+def parse_request(content: bytes) -> Request:
+    if len(content) > MAX_REQUEST_BYTES:
+        raise RequestError(f"the request is larger than {MAX_REQUEST_BYTES // 1024} KiB")
+    try:
+        given: Any = json.loads(content)
+    except (ValueError, RecursionError) as error:
+        raise RequestError(
+            'the request is not JSON; send an object like {"op": "state"}'
+        ) from error
+    if not isinstance(given, dict) or not isinstance(op := given.get("op"), str):
+        raise RequestError('the request must be an object with an "op", like {"op": "state"}')
+    if op not in _BY_OP:
+        raise RequestError(f"there is no op {op[:40]!r}; {suggest(op, _BY_OP)}")
+    try:
+        return _BY_OP[op].model_validate(given)
+    except ValidationError as error:
+        first = error.errors()[0]
+        field = first["loc"][0] if first["loc"] else "the request"
+        raise RequestError(f"{op}: {field!r}: {first['msg'].lower()}") from error

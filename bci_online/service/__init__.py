@@ -1,0 +1,1 @@
+"""The live service: threads, sockets and the session file around one engine."""

@@ -1,0 +1,125 @@
+"""Starting the threads of a session, and ending them in good order."""
+
+import threading
+import time
+from collections.abc import Callable
+from functools import partial
+
+from bci_online.errors import StreamError
+from bci_online.lsl.discovery import Directory, could_be_eeg, could_be_markers
+from bci_online.lsl.feed import Feed, Wanted
+from bci_online.protocol.messages import Message, StreamHealth
+from bci_online.service import control
+from bci_online.service.answers import Answers
+from bci_online.service.intake import Intake
+from bci_online.service.session import Session
+from bci_online.service.sockets import Sockets
+from bci_online.service.start import Start
+from bci_online.store import SessionWriter
+
+TICK_SECONDS = 0.25
+TICKS_PER_STATUS = 4
+PARTING_SECONDS = 5.0
+
+
+class Service:
+    """A thread for each stream, one for requests and one for refits. `run` keeps time."""
+
+    def __init__(
+        self,
+        start: Start,
+        sockets: Sockets,
+        writer: SessionWriter,
+        listen: Callable[[Message], None] = lambda _: None,
+    ) -> None:
+        self.session = Session(start, sockets, writer, listen)
+        self._sockets = sockets
+        self._stopping = threading.Event()
+        self._stop_asked = False
+        self._refusal: str | None = None
+
+    def stop(self) -> None:
+        """Takes no lock, so a signal handler may call it."""
+        self._stop_asked = True
+
+    def run(self) -> None:
+        """Until `stop`. Raises `StreamError` if the session cannot even begin."""
+        session, settings = self.session, self.session.config.input
+        intake, directory = Intake(session), Directory()
+        eeg = Wanted("EEG", "--eeg", settings.eeg, could_be_eeg, continuous=True)
+        markers = Wanted(
+            "marker", "--markers", settings.markers, could_be_markers, continuous=False
+        )
+        feeds = (
+            Feed(directory, eeg, intake.accept_eeg, partial(self._report, "eeg")),
+            Feed(directory, markers, intake.accept_markers, partial(self._report, "markers")),
+        )
+        answers = Answers(session, intake, self.stop)
+        threads = [
+            self._spawn("eeg", feeds[0].run),
+            self._spawn("markers", feeds[1].run),
+            self._spawn(
+                "requests", partial(control.serve, self._sockets.control, answers, self._stopping)
+            ),
+            self._spawn("refits", self._refit),
+        ]
+        try:
+            self._keep_time()
+        finally:
+            self._stopping.set()
+            session.changed.set()
+            for feed in feeds:
+                feed.stop()
+            for thread in threads:
+                thread.join(PARTING_SECONDS)
+            with session.turn():
+                session.stopped = True
+                session.publish_status()
+        if self._refusal:
+            raise StreamError(self._refusal)
+
+    def _keep_time(self) -> None:
+        ticks, began = 0, time.monotonic()
+        while not self._stop_asked:
+            with self.session.turn():
+                self.session.writer.end_row()
+                if ticks % TICKS_PER_STATUS == 0:
+                    self.session.publish_status()
+            ticks += 1
+            time.sleep(TICK_SECONDS - (time.monotonic() - began) % TICK_SECONDS)
+
+    def _refit(self) -> None:
+        session = self.session
+        while not self._stopping.is_set() and session.changed.wait():
+            with session.turn():
+                session.changed.clear()
+                job = session.engine and session.engine.take_job()
+            if job and not self._stopping.is_set():
+                result = job()
+                with session.turn(), session.surviving():
+                    if not session.stopped:
+                        session.need_engine().install(result)
+
+    def _report(self, role: str, health: StreamHealth) -> None:
+        with self.session.turn():
+            # Before any EEG there is nothing to protect, and only another command line can help.
+            if role == "eeg" and health.state == "refused" and self.session.engine is None:
+                self._refusal = health.detail
+                self.stop()
+            else:
+                self.session.report_stream(role, health)
+
+    def _spawn(self, name: str, work: Callable[[], None]) -> threading.Thread:
+        def keep_working() -> None:
+            while not self._stopping.is_set():
+                try:
+                    return work()
+                except Exception:
+                    with self.session.turn(), self.session.surviving():
+                        raise
+                    self._stopping.wait(1)
+            return None
+
+        thread = threading.Thread(target=keep_working, name=name, daemon=True)
+        thread.start()
+        return thread

@@ -1,0 +1,198 @@
+"""A running session: the engine, and where its messages go."""
+
+import threading
+import traceback
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import pylsl
+
+from bci_online.arrays import Floats
+from bci_online.engine import Engine
+from bci_online.errors import RequestError, StreamError
+from bci_online.markers import Marker
+from bci_online.protocol import messages
+from bci_online.protocol.messages import Message, Notice, Status, StreamHealth
+from bci_online.service.lsl_out import LslOut
+from bci_online.service.sockets import Sockets
+from bci_online.service.start import Start, differs
+from bci_online.source import Layout, Source
+from bci_online.store import SessionWriter
+
+SAVED_TOPICS = ("prediction", "query", "trial", "notice")
+STATUS_SAVED_EVERY = 10.0
+BACKLOG_CHUNKS = 8
+"""After this many full chunks in a row the service is behind, and drops feedback to catch up."""
+
+
+class Session:
+    """Threads take turns here. Nothing that is slow, a refit or the disk, happens in a turn."""
+
+    def __init__(
+        self,
+        start: Start,
+        sockets: Sockets,
+        writer: SessionWriter,
+        listen: Callable[[Message], None],
+    ) -> None:
+        self.config, self.writer = start.config, writer
+        self.engine: Engine | None = None
+        self.streams = {"eeg": StreamHealth(), "markers": StreamHealth()}
+        self.lsl_out = LslOut() if start.config.output.lsl else None
+        self.changed = threading.Event()
+        """Set when a refit may be due."""
+        self.curve = {s["labels"]: s["accuracy"] for s in start.statuses if s["accuracy"]}
+        """The estimated accuracy at each count of labels."""
+        self.stopped = False
+        self._start, self._sockets, self._listen = start, sockets, listen
+        self._source = start.source
+        self._lock = threading.Lock()
+        self._status_due = False
+        self._status_saved = (-np.inf, 0)
+        self._latencies: deque[float] = deque(maxlen=600)
+        self._arrival: float | None = None
+        self._full_chunks = 0
+        self._bugs: dict[str, Notice] = {}
+        if start.layout is not None:
+            self._build_engine(start.layout)
+
+    @contextmanager
+    def turn(self) -> Iterator[None]:
+        with self._lock:
+            yield
+            if self._status_due:
+                self.publish_status()
+
+    @contextmanager
+    def surviving(self) -> Iterator[None]:
+        """A session cannot be repeated, so a bug is reported and the recording goes on."""
+        try:
+            yield
+        except Exception as error:
+            frame = traceback.extract_tb(error.__traceback__)[-1]
+            place = f"{Path(frame.filename).name}:{frame.lineno}"
+            if place not in self._bugs:
+                text = f"internal error at {place} ({error!r}); recording goes on, please report it"
+                self._bugs[place] = Notice(level="error", code="internal", text=text)
+                self.emit(self._bugs[place])
+
+    def need_engine(self) -> Engine:
+        if self.engine is None:
+            raise RequestError("the session has not begun: it is waiting for the EEG stream")
+        return self.engine
+
+    def connect(self, source: Source, layout: Layout) -> None:
+        """Take on an EEG stream, or raise `StreamError` if it is not what the session has had."""
+        if self.engine is None or self._source is None:
+            self._build_engine(layout)
+            self._source = source
+            self.writer.describe(source, layout)
+        else:
+            known = self.engine.layout
+            difference = differs(known.names, known.rate, layout)
+            if not difference and (
+                layout != known or len(source.channels) != len(self._source.channels)
+            ):
+                difference = "has other auxiliary channels or units"
+            if difference:
+                raise StreamError(
+                    f"{source.name!r} is not the stream that this session had: it {difference}; "
+                    "restore the amplifier's settings, or start a new session"
+                )
+            self.engine.signal.restart_filters()
+        left_out = "".join(f"; left out {name} ({why})" for name, why in layout.left_out)
+        text = f"{len(layout.names)} channels at {layout.rate:g} Hz: {' '.join(layout.names)}"
+        self.emit(Notice(level="info", code="channels", text=text + left_out))
+
+    def take_samples(self, stamps: Floats, samples: Floats, arrival: float) -> None:
+        engine = self.need_engine()
+        self._full_chunks = self._full_chunks + 1 if len(stamps) >= engine.layout.rate else 0
+        self._arrival = arrival
+        try:
+            # Trials are saved from within, on the time line that these samples may begin.
+            self.writer.samples(stamps, samples)
+            engine.push_samples(stamps, samples, feedback=self._full_chunks < BACKLOG_CHUNKS)
+        finally:
+            self._arrival = None
+
+    def take_marker(self, marker: Marker) -> None:
+        engine = self.need_engine()
+        self.writer.marker(marker)
+        self.emit(messages.MarkerSeen(time=marker.time, marker=marker.text))
+        engine.push_marker(marker)
+
+    def new_timeline(self) -> None:
+        self.writer.new_timeline()
+        self.need_engine().interrupt()
+
+    def report_stream(self, role: str, health: StreamHealth) -> None:
+        self.streams[role] = health
+        self._status_due = True
+
+    def emit(self, message: Message) -> None:
+        body = self._sockets.publish(message)
+        if self._arrival and message.topic in ("feedback", "prediction", "evidence"):
+            self._latencies.append(pylsl.local_clock() - self._arrival)
+        if self.lsl_out:
+            self.lsl_out.pass_on(message)
+        if message.topic in SAVED_TOPICS:
+            self.writer.message(message.topic, body)
+        if isinstance(message, messages.TrialUpdate):
+            self.writer.trial(self.need_engine().trials[message.trial - 1])
+            self._status_due = True
+            self.changed.set()
+        elif isinstance(message, messages.ModelUpdate):
+            self.writer.model(message.version, body)
+            self._status_due = True
+        elif isinstance(message, Status):
+            self._keep_status(message, body)
+        self._listen(message)
+
+    def status(self) -> Status:
+        status = self.engine.status() if self.engine else Status(paradigm=self.config.paradigm)
+        warnings = [*status.warnings, *self._bugs.values()]
+        if failure := self.writer.failure:
+            text = (
+                f"THE SESSION IS NOT BEING SAVED ({failure}); free some disk space and it will "
+                "catch up. Predictions go on"
+            )
+            warnings.insert(0, Notice(level="error", code="not-saving", text=text))
+        state = status.state if self.streams["eeg"].state == "ok" else "waiting"
+        latency = None
+        if ranked := sorted(self._latencies):
+            median, p99 = (round(1000 * ranked[int(q * len(ranked))], 3) for q in (0.5, 0.99))
+            latency = messages.Latency(median=median, p99=p99)
+        additions = {
+            "state": "stopped" if self.stopped else state,
+            "streams": dict(self.streams),
+            "warnings": tuple(warnings),
+            "latency": latency,
+            "saving": failure is None,
+        }
+        return status.model_copy(update=additions)
+
+    def publish_status(self) -> None:
+        self._status_due = False
+        with self.surviving():
+            self.emit(self.status())
+
+    def _keep_status(self, status: Status, body: bytes) -> None:
+        """Enough of them for a report: one for each count of labels, and a few in between."""
+        if status.accuracy:
+            self.curve[status.labels] = status.accuracy.model_dump()
+        time, labels = self._status_saved
+        if status.time is not None and (
+            abs(status.time - time) >= STATUS_SAVED_EVERY or status.labels != labels or self.stopped
+        ):
+            self._status_saved = status.time, status.labels
+            self.writer.message(status.topic, body)
+
+    def _build_engine(self, layout: Layout) -> None:
+        start = self._start
+        model = start.saved_model(layout)
+        self.engine = Engine(start.config, layout, self.emit, earlier=start.priors)
+        self.engine.restore(start.trials, model, start.inherited)
+        self.changed.set()

@@ -1,0 +1,72 @@
+"""What a session starts from: nothing, another session's model, or its own past."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from bci_online.config import Config
+from bci_online.decoders.imagery import EarlierSession
+from bci_online.errors import SessionError, StreamError
+from bci_online.model import Model
+from bci_online.source import Layout, Source
+from bci_online.store import SavedSession
+from bci_online.trial import Trial
+
+
+@dataclass(frozen=True)
+class Start:
+    config: Config
+    priors: list[EarlierSession] = field(default_factory=list)
+    trials: list[Trial] = field(default_factory=list)
+    inherited: list[Trial] = field(default_factory=list)
+    model: dict[str, Any] | None = None
+    """As its message."""
+    source: Source | None = None
+    layout: Layout | None = None
+    """Of the session so far, when resuming."""
+    statuses: list[dict[str, Any]] = field(default_factory=list)
+
+    @classmethod
+    def resuming(cls, path: Path) -> "Start":
+        with SavedSession(path) as saved:
+            return cls(
+                saved.config,
+                saved.priors(),
+                saved.trials(),
+                saved.inherited(),
+                saved.model(),
+                saved.source,
+                saved.layout,
+                saved.messages("status"),
+            )
+
+    @classmethod
+    def from_model(cls, path: Path) -> "Start":
+        """Its trials come along, or the first refit would know only today's few labels."""
+        with SavedSession(path) as saved:
+            if (model := saved.model()) is None:
+                raise SessionError(f"{path} ended before it had a model; name another session")
+            trials = saved.inherited() + saved.trials()
+            return cls(saved.config, saved.priors(), inherited=trials, model=model)
+
+    def saved_model(self, layout: Layout) -> Model | None:
+        if self.model is None:
+            return None
+        if difference := differs(tuple(self.model["channels"]), self.model["rate"], layout):
+            raise StreamError(
+                f"the saved model does not fit this stream, which {difference}; "
+                "use the same channels, or pass the session as --prior"
+            )
+        return Model.from_json(self.model)
+
+
+def differs(names: tuple[str, ...], rate: float, layout: Layout) -> str | None:
+    """How `layout` differs from what was expected, to follow the word "which"."""
+    missing = [name for name in names if name not in layout.names]
+    extra = [name for name in layout.names if name not in names]
+    if missing or extra:
+        parts = [("lacks", missing), ("adds", extra)]
+        return " and ".join(f"{verb} {', '.join(found[:8])}" for verb, found in parts if found)
+    if layout.names != names:
+        return "has the channels in another order"
+    return f"runs at {layout.rate:g} Hz, not {rate:g} Hz" if layout.rate != rate else None
