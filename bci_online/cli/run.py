@@ -85,11 +85,13 @@ def command(
             writer.priors(start.priors)
         writer.configure(start.config)
         writer.priors(priors)
-        print(f"publishing on {sockets.addresses[0]}, taking requests on {sockets.addresses[1]}")
+        print(f"publishing on {sockets.pub_address}, taking requests on {sockets.control_address}")
         if web:
             from bci_online.web import serve_pages
 
-            url = stack.enter_context(serve_pages(*sockets.addresses, port=web_port, keys=keys))
+            url = stack.enter_context(
+                serve_pages(sockets.pub_address, sockets.control_address, web_port, keys)
+            )
             print(f"pages at {url}")
         print(f"saving to {writer.path}; Ctrl-C ends the session", flush=True)
         narrator = stack.enter_context(closing(Narrator()))

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Sequence
 
 import pylsl
+from pylsl.info import XMLElement
 
 from bci_online.errors import StreamError
 from bci_online.lsl.outlets import OWN_PREFIX
@@ -75,7 +76,7 @@ def only(candidates: Sequence[pylsl.StreamInfo], flag: str) -> pylsl.StreamInfo:
 
 def source_of(info: pylsl.StreamInfo) -> Source:
     """From an inlet's full description. Labels of the wrong count cannot be trusted."""
-    channels = []
+    channels: list[Channel] = []
     entry = info.desc().child("channels").first_child()
     while not entry.empty() and len(channels) <= info.channel_count():
         label = _text(entry, "label") or _text(entry, "name")
@@ -86,7 +87,7 @@ def source_of(info: pylsl.StreamInfo) -> Source:
     return Source(info.name(), info.nominal_srate(), tuple(channels), info.type())
 
 
-def _text(entry: pylsl.XMLElement, key: str) -> str:
+def _text(entry: XMLElement, key: str) -> str:
     try:
         return entry.child_value(key)
     except UnicodeDecodeError as error:  # a unit of µV in a Windows code page

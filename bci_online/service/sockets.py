@@ -50,10 +50,9 @@ class Sockets:
         except Exception:
             self.close()
             raise
-        self.addresses = tuple(
-            socket.getsockopt_string(zmq.LAST_ENDPOINT) for socket in (self._pub, self.control)
-        )
-        """As bound, so with the real port where `*` asked for any."""
+        # As bound, so with the real port where `*` asked for any.
+        self.pub_address = self._pub.getsockopt_string(zmq.LAST_ENDPOINT)
+        self.control_address = self.control.getsockopt_string(zmq.LAST_ENDPOINT)
 
     def publish(self, message: Message) -> bytes:
         """Returns what was sent. Callers must take turns: a socket is not thread-safe."""
