@@ -19,6 +19,7 @@ _FORMER_NAMES = {"t3": "T7", "t4": "T8", "t5": "P7", "t6": "P8", "o9": "I1", "o1
 _DECORATED = re.compile(
     r"(?:eeg[ :_.-]*)?([a-z0-9]+)\.*(?: *[-_:] *(?:ref|le|re|avg?|ar|car|[am][12]|a1a2))?"
 )
+_EARS = ("A1", "A2", "M1", "M2")
 _BIOSEMI_BANK = ("A1", "A2", "A3", "A4")
 
 
@@ -60,9 +61,9 @@ def _is_graz_2a(labels: Sequence[str]) -> bool:
 
 
 def _is_ambiguous(label: str) -> bool:
-    return bool(re.fullmatch(r"[A-H][0-9]+", label) and electrode(label))
+    return bool(re.fullmatch(r"[B-H][0-9]+", label) and electrode(label))
 
 
 @cache
 def _spellings() -> dict[str, str]:
-    return {name.lower(): name for name in electrodes()} | _FORMER_NAMES
+    return {name.lower(): name for name in (*electrodes(), *_EARS)} | _FORMER_NAMES

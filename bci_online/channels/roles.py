@@ -38,11 +38,11 @@ _ROLES = (
     Role("counter", r"(sample|packet|package)?.?(counter|count|index|num(ber)?)|seq(uence)?"),
     Role("clock", r"time(.?stamps?)?"),
     Role("device state", r"interpolated?|battery[a-z]*|validation|impedance|(raw.?)?cq|rssi"),
-    Role("body sensor", r"resp[a-z]*|gsr|eda|ppg|pleth|temp(erature)?|s[ap]o2|bio|pol|erg[o]?"),
+    Role("body sensor", r"resp[a-z]*|gsr|eda|ppg|pleth|temp(erature)?|s[ap]o2|bio|ergo?"),
     Role("MEG", r"(ref_)?meg|mag|grad|chpi"),
     Role("sampled at another rate", OTHER_RATE),
     Role("left out of the session", UNUSED),
-    Role("auxiliary input", r"((left|right) )?aux(iliary)?|analog|digital"),
+    Role("auxiliary input", r"((left|right) )?aux(iliary)?|analog|digital|pol"),
     Role("external electrode", r"exg?", doubtful=True),
     Role("not declared as EEG", r"misc", doubtful=True),
 )

@@ -1,50 +1,83 @@
-"""EDF, EDF+ and BioSemi's BDF."""
+"""EDF, EDF+ and BioSemi's BDF.
 
+Read here because the libraries close up the pauses of EDF+D, and reorder simultaneous annotations
+or resample the channels.
+"""
+
+import re
 from pathlib import Path
+from typing import Any
 
-import edfio
 import numpy as np
+from numpy.typing import NDArray
 
+from bci_online.arrays import Floats, Ints
 from bci_online.channels.roles import TRIGGER, role_of
-from bci_online.errors import RecordingError
 from bci_online.markers import Marker
+from bci_online.recordings.binary import BLOCK, channel_table, require_size, text_of
 from bci_online.recordings.recording import Recording
-from bci_online.recordings.traces import Trace, assemble, truncated
+from bci_online.recordings.traces import Trace, assemble, scaled
 from bci_online.source import Channel
 
-_BLOCK = 256
+_FIELDS = (
+    ("label", "S16"), ("sensor", "S80"), ("unit", "S8"), ("low", "S8"), ("high", "S8"),
+    ("digital_low", "S8"), ("digital_high", "S8"), ("filters", "S80"), ("count", "S8"),
+)  # fmt: skip
+_ANNOTATION_LABELS = ("EDF Annotations", "BDF Annotations")
+_TIMED_TEXTS = re.compile(rb"([+-][0-9]+(?:\.[0-9]*)?)(?:\x15[0-9.]*)?\x14([^\0]*)")
 
 
 def read_edf(path: Path) -> Recording:
     content = path.read_bytes()
-    is_bdf = content.startswith(b"\xff")
-    _check_size(path, content, sample_bytes=3 if is_bdf else 2)
-    read = edfio.read_bdf if is_bdf else edfio.read_edf
-    edf = read(content, header_encoding="latin-1")
-    if edf.signals and edf.reserved.endswith("+D") and not edf.is_continuous:
-        raise RecordingError(
-            f"{path} is a discontinuous EDF+D recording; convert it to EDF+C, as EDFbrowser does"
-        )
-    markers = [Marker(note.onset, note.text) for note in edf.annotations]
-    return assemble(path, [_trace(signal) for signal in edf.signals], markers)
+    require_size(path, content, BLOCK)
+    width = 3 if content.startswith(b"\xff") else 2
+    seconds, count = _number(content[244:252]), int(_number(content[252:256]))
+    require_size(path, content, start := BLOCK * (count + 1))
+    channels = channel_table(content, _FIELDS, count)
+    edges = np.cumsum([0, *(width * int(_number(channel["count"])) for channel in channels)])
+    record = int(edges[-1])
+    if (records := int(_number(content[236:244]))) < 0:  # the writer was never closed
+        records = (len(content) - start) // record
+    require_size(path, content, start + records * record)
+    stored = np.frombuffer(content, "u1", records * record, start).reshape(records, record)
+    traces, notes = [], []
+    for channel, part in zip(channels, np.split(stored, edges[1:-1], axis=1), strict=True):
+        if text_of(channel["label"]) in _ANNOTATION_LABELS:
+            notes.append(part)
+        elif part.shape[1]:
+            rate = part.shape[1] / width / seconds if seconds else 0.0
+            traces.append(_trace(channel, _integers(part, width), rate))
+    starts, markers = _annotations(notes)
+    paused = content[195:197] == b"+D" and len(starts) == records
+    return assemble(path, traces, markers, starts if paused else None)
 
 
-def _trace(signal: edfio.EdfSignal | edfio.BdfSignal) -> Trace:
-    # A UTF-8 micro sign, read as Latin-1, gains a letter.
-    channel = Channel(signal.label, "", signal.physical_dimension.replace("Âµ", "µ"))
-    bits = isinstance(signal, edfio.BdfSignal) and role_of(channel) == TRIGGER
-    values = np.asarray(signal.digital if bits else signal.data, np.float32)
-    return Trace(channel, signal.sampling_frequency, values)
+def _integers(part: NDArray[np.uint8], width: int) -> Ints:
+    """Little-endian and signed, of two or three bytes."""
+    padded = np.zeros((part.size // width, 4), np.uint8)
+    padded[:, 4 - width :] = part.reshape(-1, width)
+    return padded.view("<i4")[:, 0] >> 8 * (4 - width)
 
 
-def _check_size(path: Path, content: bytes, sample_bytes: int) -> None:
-    if len(content) < _BLOCK:
-        raise truncated(path, len(content), _BLOCK)
-    records, signals = int(content[236:244]), int(content[252:256])
-    expected = _BLOCK * (signals + 1)
-    if len(content) >= expected:
-        counts = content[_BLOCK + 216 * signals :][: 8 * signals]
-        record = sum(int(counts[at : at + 8]) for at in range(0, len(counts), 8))
-        expected += max(records, 0) * record * sample_bytes
-    if len(content) < expected:
-        raise truncated(path, len(content), expected)
+def _trace(fields: dict[str, Any], digital: Ints, rate: float) -> Trace:
+    channel = Channel(text_of(fields["label"]), "", text_of(fields["unit"]))
+    limits = [_number(fields[key]) for key in ("digital_low", "digital_high", "low", "high")]
+    # BioSemi's status is a set of bits, whatever scale the header declares for it.
+    bits = role_of(channel) == TRIGGER and limits[1] > 2**22
+    return Trace(channel, rate, digital.astype(np.float32) if bits else scaled(digital, *limits))
+
+
+def _annotations(signals: list[NDArray[np.uint8]]) -> tuple[Floats, list[Marker]]:
+    """When each record starts, and the annotations, in seconds from the first record."""
+    starts, markers = [], []
+    for rows in zip(*signals, strict=True):
+        timed = _TIMED_TEXTS.findall(b"\0".join(row.tobytes() for row in rows))
+        starts += [float(onset) for onset, _ in timed[:1]]
+        for onset, texts in timed:
+            markers += [(float(onset), text_of(text)) for text in texts.split(b"\x14") if text]
+    first = starts[0] if starts else 0.0
+    return np.array(starts) - first, [Marker(onset - first, text) for onset, text in markers]
+
+
+def _number(field: bytes) -> float:
+    return float(text_of(field).replace(",", "."))

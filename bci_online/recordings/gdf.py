@@ -12,12 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bci_online.errors import RecordingError
-from bci_online.markers import Marker
+from bci_online.recordings.binary import BLOCK, channel_table, require_size, text_of
+from bci_online.recordings.gdf_events import read_descriptions, read_events
 from bci_online.recordings.recording import Recording
-from bci_online.recordings.traces import Trace, assemble, truncated
+from bci_online.recordings.traces import Trace, assemble, scaled
 from bci_online.source import Channel
 
-_BLOCK = 256
 _SAMPLE_TYPES = {
     1: "i1", 2: "u1", 3: "<i2", 4: "<u2", 5: "<i4", 6: "<u4", 7: "<i8", 8: "<u8",
     16: "<f4", 17: "<f8",
@@ -50,88 +50,52 @@ def read_gdf(path: Path) -> Recording:
     record = np.dtype([("", _sample_type(path, c), (c["count"],)) for c in header.channels])
     if not record.itemsize:
         raise RecordingError(f"{path} holds only events and no signal; give the file with the EEG")
-    # A writer that was never closed leaves the count at -1.
-    count = (
-        header.records if header.records >= 0 else len(content[header.size :]) // record.itemsize
-    )
-    end = header.size + count * record.itemsize
-    if len(content) < end:
-        raise truncated(path, len(content), end)
+    closed = header.records >= 0  # a writer that crashed leaves the count at -1
+    count = header.records if closed else (len(content) - header.size) // record.itemsize
+    require_size(path, content, end := header.size + count * record.itemsize)
     records = np.frombuffer(content, record, count, header.size)
     traces = [
         _trace(channel, records[field].ravel(), header.record_seconds)
         for channel, field in zip(header.channels, record.names or (), strict=True)
         if channel["count"]
     ]
-    fastest = max(trace.rate for trace in traces)
-    markers = _events(path, content, end, header.version, fastest) if header.records >= 0 else []
+    texts = read_descriptions(content[BLOCK * (len(header.channels) + 1) : header.size])
+    rate = max(trace.rate for trace in traces)
+    markers = read_events(path, content, end, header.version, rate, texts) if closed else []
     return assemble(path, traces, markers)
 
 
 def _header(path: Path, content: bytes) -> _Header:
-    if len(content) < _BLOCK:
-        raise truncated(path, len(content), _BLOCK)
+    require_size(path, content, BLOCK)
     version = float(content[4:8])
     records, numerator, denominator, count = struct.unpack_from("<qIIH", content, 236)
     if version < 1.9:
         size = struct.unpack_from("<q", content, 184)[0]
     else:
-        size = struct.unpack_from("<H", content, 184)[0] * _BLOCK
-    if len(content) < (needed := max(size, _BLOCK * (count + 1))):
-        raise truncated(path, len(content), needed)
+        size = struct.unpack_from("<H", content, 184)[0] * BLOCK
+    require_size(path, content, max(size, BLOCK * (count + 1)))
     if version >= 2.21:
         seconds = struct.unpack_from("<d", content, 244)[0]
     else:
         seconds = numerator / denominator if denominator else 0.0
-    fields = _FIELDS_1 if version < 1.9 else _FIELDS_2
-    table = np.frombuffer(content, [(name, kind, (count,)) for name, kind in fields], 1, _BLOCK)[0]
-    channels = [{name: table[name][at].item() for name, _ in fields} for at in range(count)]
+    channels = channel_table(content, _FIELDS_1 if version < 1.9 else _FIELDS_2, count)
     return _Header(version, size, records, seconds, channels)
 
 
 def _sample_type(path: Path, channel: dict[str, Any]) -> str:
     if channel["type"] not in _SAMPLE_TYPES:
         raise RecordingError(
-            f"{path}: channel {_text(channel['label'])!r} has the unusual GDF sample type "
+            f"{path}: channel {text_of(channel['label'])!r} has the unusual GDF sample type "
             f"{channel['type']}; save the file with 16-bit, 32-bit or floating-point samples"
         )
     return _SAMPLE_TYPES[channel["type"]]
 
 
 def _trace(channel: dict[str, Any], digital: NDArray[Any], record_seconds: float) -> Trace:
-    low, high = float(channel["digital_low"]), float(channel["digital_high"])
-    gain = (channel["high"] - channel["low"]) / (high - low) if high != low else 1.0
-    values = (digital * np.float64(gain) + (channel["low"] - low * gain)).astype(np.float32)
-    unit = _UNIT_CODES.get(channel.get("unit_code", 0)) or _text(channel["unit"])
+    lowest = channel["digital_low"]
+    values = scaled(digital, lowest, channel["digital_high"], channel["low"], channel["high"])
+    unit = _UNIT_CODES.get(channel.get("unit_code", 0)) or text_of(channel["unit"])
     rate = channel["count"] / record_seconds if record_seconds else 0.0
-    # GDF has no NaN for integers: the competitions fill their gaps with the lowest value.
-    floored = digital <= low if digital.dtype.kind == "i" and low < 0 else None
-    return Trace(Channel(_text(channel["label"]), "", unit), rate, values, floored)
-
-
-def _events(path: Path, content: bytes, start: int, version: float, rate: float) -> list[Marker]:
-    if len(content) == start:
-        return []
-    if len(content) < start + 8:
-        raise truncated(path, len(content), start + 8)
-    short = int.from_bytes(content[start + 1 : start + 4], "little")
-    if version < 1.94:
-        event_rate, count = short, struct.unpack_from("<I", content, start + 4)[0]
-    else:
-        count, event_rate = short, struct.unpack_from("<f", content, start + 4)[0]
-    if len(content) < (end := start + 8 + 6 * count):
-        raise truncated(path, len(content), end)
-    positions = np.frombuffer(content, "<u4", count, start + 8)
-    codes = np.frombuffer(content, "<u2", count, start + 8 + 4 * count)
-    # The table's own rate is rounded, so the signal's is better where they mean the same.
-    rate = rate if not event_rate > 0 or abs(event_rate - rate) < 1 else event_rate
-    times = np.maximum(positions - 1.0, 0) / rate
-    return list(map(Marker, times.tolist(), map(str, codes.tolist())))
-
-
-def _text(field: bytes) -> str:
-    field = field.split(b"\0")[0].strip()
-    try:
-        return field.decode("utf-8")
-    except UnicodeDecodeError:
-        return field.decode("latin-1")
+    # Integers have no NaN: the competitions fill the pauses between runs with the lowest value.
+    floored = digital <= lowest if lowest < 0 else None
+    return Trace(Channel(text_of(channel["label"]), "", unit), rate, values, floored)

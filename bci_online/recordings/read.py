@@ -1,6 +1,5 @@
 """Reading a recording of any format."""
 
-import logging
 import warnings
 from dataclasses import replace
 from pathlib import Path
@@ -33,8 +32,6 @@ _SUFFIXES = {
     ".xdf.gz": "XDF",
 }
 _DEFAULTS = InputSettings()
-
-log = logging.getLogger(__name__)
 
 
 def read_recording(

@@ -25,4 +25,4 @@ class Recording:
 
     @property
     def duration(self) -> float:
-        return float(self.stamps[-1]) + 1 / self.source.rate
+        return float(self.stamps.max()) + (1 / self.source.rate if self.source.rate else 0)

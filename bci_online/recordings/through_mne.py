@@ -1,5 +1,7 @@
 """BrainVision, EEGLAB and FIF, which MNE reads."""
 
+import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +16,27 @@ from bci_online.source import Channel, Source
 
 def read_brainvision(path: Path) -> Recording:
     header = path if path.suffix.lower() == ".vhdr" else path.with_suffix(".vhdr")
-    return _recording(path, mne.io.read_raw_brainvision(header, verbose="warning"))
+    raw = mne.io.read_raw_brainvision(header, verbose="warning")
+    _check_complete(header, raw)
+    recording = _recording(path, raw)
+    markers = (Marker(time, text.removeprefix("Comment/")) for time, text in recording.markers)
+    return replace(recording, markers=tuple(markers))
+
+
+def _check_complete(header: Path, raw: Any) -> None:
+    """MNE takes the length from the size of the data file, so it would not notice a cut."""
+    text = header.read_text(encoding="latin-1")
+    promised = [int(count) for count in re.findall(r"(?m)^DataPoints=([0-9]+)", text)]
+    for name in re.findall(r"(?m)^MarkerFile=(.+)", text):
+        if (markers := header.with_name(Path(name.strip()).name)).is_file():
+            entries = markers.read_text(encoding="latin-1")
+            promised += map(int, re.findall(r"(?m)^Mk[0-9]+=[^,]*,[^,]*,([0-9]+)", entries))
+    # Exporters round positions, and some count them from 0.
+    if max(promised, default=0) > raw.n_times + raw.info["sfreq"]:
+        raise RecordingError(
+            f"{raw.filenames[0]} is truncated: it has {raw.n_times:,} samples where its header "
+            f"and markers promise at least {max(promised):,}; copy it again"
+        )
 
 
 def read_eeglab(path: Path) -> Recording:
@@ -26,6 +48,10 @@ def read_eeglab(path: Path) -> Recording:
         raise RecordingError(
             f"{path} holds epochs, not continuous EEG; give the data set from before epoching"
         ) from error
+    except FileNotFoundError as error:
+        raise RecordingError(
+            f"{path} keeps its samples in an .fdt file, which is missing; put that beside it"
+        ) from error
     return _recording(path, raw)
 
 
@@ -35,6 +61,8 @@ def read_fif(path: Path) -> Recording:
 
 def _recording(path: Path, raw: Any) -> Recording:
     kinds, rate = raw.get_channel_types(), float(raw.info["sfreq"])
+    if "eeg" not in kinds and {"mag", "grad"} & set(kinds):
+        raise RecordingError(f"{path} holds MEG and no EEG channels; give a recording of EEG")
     volts = [
         channel["unit"] == mne.io.constants.FIFF.FIFF_UNIT_V and kind != "stim"
         for channel, kind in zip(raw.info["chs"], kinds, strict=True)

@@ -4,8 +4,10 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bci_online.arrays import Flags, Floats
 from bci_online.channels.roles import OTHER_RATE, role_of
@@ -24,8 +26,16 @@ class Trace:
     """Where it has the lowest value that its format can hold."""
 
 
-def assemble(path: Path, traces: Sequence[Trace], markers: Sequence[Marker]) -> Recording:
-    """At the rate of most of the EEG. A channel at another rate is held, and marked as such."""
+def assemble(
+    path: Path,
+    traces: Sequence[Trace],
+    markers: Sequence[Marker],
+    record_starts: Floats | None = None,
+) -> Recording:
+    """At the rate of most of the EEG. A channel at another rate is held, and marked as such.
+
+    `record_starts` are the times of the file's records, where these do not follow on.
+    """
     if not traces:
         raise RecordingError(f"{path} holds only annotations and no signal; give the EEG's file")
     eeg = [trace for trace in traces if role_of(trace.channel) is None] or traces
@@ -50,11 +60,15 @@ def assemble(path: Path, traces: Sequence[Trace], markers: Sequence[Marker]) -> 
         trace.channel if trace.rate == rate else replace(trace.channel, kind=OTHER_RATE)
         for trace in traces
     )
-    return Recording(path, Source(path.stem, rate, channels), samples, index / rate, tuple(markers))
+    stamps = index / rate
+    if record_starts is not None and len(record_starts):
+        stamps = (record_starts[:, None] + stamps[: len(index) // len(record_starts)]).ravel()
+    return Recording(path, Source(path.stem, rate, channels), samples, stamps, tuple(markers))
 
 
-def truncated(path: Path, size: int, expected: int) -> RecordingError:
-    return RecordingError(
-        f"{path} is truncated: it has {size:,} bytes where its header promises at least "
-        f"{expected:,}; copy or download it again"
-    )
+def scaled(
+    digital: NDArray[Any], digital_low: float, digital_high: float, low: float, high: float
+) -> Floats:
+    """Stored numbers in their physical unit."""
+    gain = (high - low) / (digital_high - digital_low) if digital_high != digital_low else 1.0
+    return (digital * np.float64(gain) + (low - digital_low * gain)).astype(np.float32)

@@ -1,5 +1,8 @@
 """XDF, as LabRecorder writes it."""
 
+import gzip
+import logging
+import logging.handlers
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,6 +19,8 @@ from bci_online.markers import Marker
 from bci_online.recordings.recording import Recording
 from bci_online.source import Channel, Source
 
+log = logging.getLogger(__name__)
+
 
 @dataclass(frozen=True, eq=False)
 class _Stream:
@@ -26,9 +31,7 @@ class _Stream:
 
 
 def read_xdf(path: Path, settings: InputSettings) -> Recording:
-    # Dejittering would smear real gaps; the engine smooths stamps itself, as it does live.
-    with path.open("rb") as file:
-        loaded, _ = pyxdf.load_xdf(file, dejitter_timestamps=False)
+    loaded = _load(path)
     streams = [_stream(stream) for stream in loaded if len(stream["time_stamps"])]
     numeric = [stream for stream in streams if not stream.is_text]
     eeg = _choose(path, numeric, settings.eeg, _is_eeg, "eeg")
@@ -43,6 +46,25 @@ def read_xdf(path: Path, settings: InputSettings) -> Recording:
     markers = _markers(cues, start) if cues else []
     samples = np.asarray(eeg.values, np.float32)
     return Recording(path, eeg.source, samples, eeg.stamps - start, tuple(markers))
+
+
+def _load(path: Path) -> list[dict[str, Any]]:
+    """As much as the file holds: a recorder that crashed must not cost the whole session."""
+    library = logging.getLogger("pyxdf")
+    problems = logging.handlers.BufferingHandler(capacity=10_000)
+    problems.setLevel(logging.ERROR)
+    library.addHandler(problems)  # which also keeps its remarks off the terminal
+    try:
+        with (gzip.open if path.suffix.lower() in (".gz", ".xdfz") else open)(path, "rb") as file:
+            # Dejittering would smear real gaps; the engine smooths stamps itself, as it does live.
+            loaded, _ = pyxdf.load_xdf(file, dejitter_timestamps=False)
+    finally:
+        library.removeHandler(problems)
+    if problems.buffer or any("footer" not in stream for stream in loaded):
+        if not any(len(stream["time_stamps"]) for stream in loaded):
+            raise RecordingError(f"{path} is truncated before its first sample; copy it again")
+        log.warning("note: %s is truncated or damaged; reading the part that is whole", path)
+    return loaded
 
 
 def _is_eeg(stream: _Stream) -> bool:

@@ -1,0 +1,90 @@
+"""A session in the formats that other programs read."""
+
+import csv
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from bci_online.errors import ConfigError, SessionError
+from bci_online.recordings.export_formats import WRITERS
+from bci_online.recordings.export_signal import regular_signal
+from bci_online.recordings.session import recording_of
+from bci_online.recordings.timeline import lay_on_grid
+from bci_online.store import SavedSession
+
+_COLUMNS = (
+    "trial", "onset", "lsl_time", "cued", "label", "origin", "question",
+    "predicted", "confidence", "model", "faults", "repaired",
+)  # fmt: skip
+
+
+def export_session(session: SavedSession, out: Path) -> list[Path]:
+    """Write the format that the suffix of `out` names. Returns the files, which are all new."""
+    if out.suffix not in (*WRITERS, ".csv"):
+        raise ConfigError(
+            f"cannot tell the format of {out}; end it in {', '.join(WRITERS)} or .csv"
+        )
+    _refuse_to_overwrite(out)
+    recording = recording_of(session)
+    grid = lay_on_grid(recording.stamps, recording.source.rate)
+    onsets = [grid.slot_at(onset) for onset in session.onsets()]
+    with _drafts(out.parent) as folder:
+        if out.suffix == ".csv":
+            _write_trials(folder / out.name, session, [at / recording.source.rate for at in onsets])
+        else:
+            signal = regular_signal(recording, grid, zip(onsets, session.trials(), strict=True))
+            WRITERS[out.suffix](folder / out.name, signal)
+        return _publish(folder, out.parent)
+
+
+def _write_trials(path: Path, session: SavedSession, onsets: list[float]) -> None:
+    trials = session.trials()
+    classes = list(dict.fromkeys(name for trial in trials for name in trial.probabilities))
+    # Without the byte-order mark, Excel reads UTF-8 as a local code page.
+    with path.open("w", encoding="utf-8-sig", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow([*_COLUMNS, *(f"p({name})" for name in classes)])
+        for onset, trial in zip(onsets, trials, strict=True):
+            row = (
+                trial.number, round(onset, 6), trial.onset, int(trial.cued),
+                trial.label, trial.origin, trial.question,
+                trial.predicted, trial.confidence, trial.model,
+                "; ".join(trial.faults), "; ".join(trial.repaired),
+                *map(trial.probabilities.get, classes),
+            )  # fmt: skip
+            writer.writerow(map(_inert, row))
+
+
+def _inert(cell: object) -> object:
+    """An apostrophe keeps a spreadsheet from running text as a formula."""
+    formula = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{cell}" if formula else cell
+
+
+@contextmanager
+def _drafts(parent: Path) -> Iterator[Path]:
+    """A folder to write in, so that a failed export leaves nothing behind."""
+    try:
+        parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".export-", dir=parent) as folder:
+            yield Path(folder)
+    except OSError as error:
+        cause = error.strerror or error
+        raise SessionError(f"cannot write in {parent}: {cause}; choose another --out") from error
+
+
+def _publish(drafts: Path, parent: Path) -> list[Path]:
+    files = {draft: parent / draft.name for draft in sorted(drafts.iterdir())}
+    for path in files.values():
+        _refuse_to_overwrite(path)
+    for draft, path in files.items():
+        path.touch(exist_ok=False)
+        shutil.move(draft, path)
+    return list(files.values())
+
+
+def _refuse_to_overwrite(path: Path) -> None:
+    if path.exists() or path.is_symlink():
+        raise SessionError(f"{path} exists; choose another --out")

@@ -1,0 +1,69 @@
+"""What a recording or a session holds."""
+
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bci_online.channels import InputSettings, choose_layout
+from bci_online.markers import canonical
+from bci_online.recordings.read import format_of, read_recording
+from bci_online.recordings.recording import Recording
+from bci_online.recordings.timeline import lay_on_grid
+from bci_online.store import SavedSession
+
+_NO_SIGNAL: dict[str, Any] = {
+    "rate": 0.0, "duration": 0.0, "samples": 0, "channels": [], "left_out": {}, "flat": [],
+    "amplitude": None, "gaps": 0, "lost_seconds": 0.0, "missing_seconds": 0.0,
+    "markers": {}, "answers": 0,
+}  # fmt: skip
+
+
+def summarise(path: Path, settings: InputSettings) -> dict[str, Any]:
+    """The object that `inspect --json` prints."""
+    if (kind := format_of(path)) != "session":
+        return {"format": kind} | _signal(read_recording(path, settings), settings)
+    with SavedSession(path) as session:
+        progress, recorded = _progress(session), len(session.signal()[0]) > 0
+    signal = _signal(read_recording(path, settings), settings) if recorded else _NO_SIGNAL
+    return {"format": kind} | signal | progress
+
+
+def _signal(recording: Recording, settings: InputSettings) -> dict[str, Any]:
+    layout = choose_layout(recording.source, settings)
+    gaps = lay_on_grid(recording.stamps, layout.rate).gaps
+    spreads, absent = [], np.zeros(len(recording.stamps), int)
+    for column, factor in zip(layout.columns, layout.to_microvolts, strict=True):
+        values = recording.samples[:, column].astype(float)
+        valid = np.isfinite(values)
+        absent += ~valid
+        spreads.append(factor * float(values[valid].std()) if valid.any() else 0.0)
+    return {
+        "rate": layout.rate,
+        "duration": recording.duration,
+        "samples": len(recording.stamps),
+        "channels": list(layout.names),
+        "left_out": dict(layout.left_out),
+        "flat": [name for name, spread in zip(layout.names, spreads, strict=True) if not spread],
+        "amplitude": float(np.median(list(filter(None, spreads)))) if any(spreads) else None,
+        "gaps": len(gaps),
+        "lost_seconds": sum((gap.seconds for gap in gaps), 0.0),
+        "missing_seconds": int((absent > len(layout.names) / 2).sum()) / layout.rate,
+        "markers": dict(Counter(canonical(m.text) for m in recording.markers).most_common()),
+        "answers": len(recording.answers),
+    }
+
+
+def _progress(session: SavedSession) -> dict[str, Any]:
+    trials, model = session.trials(), session.model()
+    labels = Counter(trial.label for trial in trials if trial.label is not None)
+    return {
+        "created": session.created,
+        "paradigm": session.config.paradigm,
+        "trials": len(trials),
+        "labels": labels.total(),
+        "labels_by_class": dict(labels),
+        "questions": sum(trial.question is not None for trial in trials),
+        "model": model["version"] if model else None,
+    }
