@@ -3,10 +3,10 @@ version: 1
 paradigm: p300
 
 signal:
-  bands: [[0.5, 16]]   # Hz
+  bands: [[0.5, 12]]   # Hz
   filter: butterworth
   order: 2
-  window: [0, 0.8]     # seconds from each flash
+  window: [0, 0.7]     # seconds from each flash
 
 classifier: lda
 strategy: margin

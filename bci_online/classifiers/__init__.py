@@ -2,6 +2,7 @@
 
 from bci_online.classifiers.elm import Elm
 from bci_online.classifiers.lda import Lda
+from bci_online.classifiers.lda_svm import LdaSvm
 from bci_online.classifiers.svm import Svm
 
-AnyClassifier = Lda | Elm | Svm
+AnyClassifier = Lda | Elm | Svm | LdaSvm

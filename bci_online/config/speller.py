@@ -5,6 +5,7 @@ from typing import Any
 
 from pydantic import Field, field_validator
 
+from bci_online.features.erp import ErpFeatures
 from bci_online.settings import Settings
 
 MAX_SYMBOLS = 1024
@@ -14,6 +15,7 @@ MAX_SYMBOL_LENGTH = 100
 class SpellerSettings(Settings):
     grid: tuple[tuple[str, ...], ...] | None = None
     """Rows of symbols. By default 6 x 6, or the size that the first letter's markers show."""
+    features: ErpFeatures = "xdawn"
     rate: float = Field(32, ge=4, le=256)
     """Roughly how many values a second are kept of each flash's epoch."""
     early_stopping: bool = True

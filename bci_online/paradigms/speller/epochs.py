@@ -1,6 +1,6 @@
 """Cutting the response to a flash out of the signal."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,13 @@ from bci_online.source import Layout
 
 GAP = 0.1
 """With this share of its samples missing, a flash is left out."""
+
+
+class Response(NamedTuple):
+    values: Floats
+    """(times, bands * channels)."""
+    repaired: set[str]
+    artefact: bool
 
 
 class Epochs:
@@ -26,8 +33,8 @@ class Epochs:
     def complete_at(self, flash: float) -> float:
         return flash + (self._offset + self._length - 1) / self._rate
 
-    def cut(self, signal: Signal, flash: float) -> tuple[Floats, set[str]] | None:
-        """(times, bands * channels) and the channels that had to be rebuilt; None for a gap."""
+    def cut(self, signal: Signal, flash: float) -> Response | None:
+        """None for a flash that falls in a gap."""
         epoch = signal.cut(flash + self._offset / self._rate, self._length)
         if epoch.missing > GAP:
             return None
@@ -39,7 +46,8 @@ class Epochs:
         if bad.any():
             means = np.einsum("bij,tbj->tbi", self._screen.rebuilding(bad), means)
         rebuilt = {self._names[at] for at in np.flatnonzero(bad)}
-        return means.reshape(len(means), -1).astype(np.float32), rebuilt
+        artefact = self._screen.is_artefact(self._covariance(means))
+        return Response(means.reshape(len(means), -1).astype(np.float32), rebuilt, artefact)
 
     def learn(self, epochs: Floats) -> None:
         """Take a letter's epochs as what is usual, against which a failed channel stands out."""

@@ -140,10 +140,10 @@ class Speller(Paradigm):
         self, flash: Flash, letter: Letter, tally: Tally, signal: Signal, model: Model | None
     ) -> Iterator[Trial | Message]:
         self._scored_until = self._epochs.complete_at(flash.time)
-        if (cut := self._epochs.cut(signal, flash.time)) is None:
+        if (response := self._epochs.cut(signal, flash.time)) is None:
             self.marker_faults["without signal"] += 1
             return
-        tally.add(flash, *cut)
+        tally.add(flash, response)
         if model is None:
             return
         posterior = tally.posterior(model)
@@ -151,6 +151,7 @@ class Speller(Paradigm):
         count, settings = len(tally.flashes), self._config.speller
         yield Evidence(onset=letter.onset, flashes=count, label=best, probabilities=posterior)
         sure = count >= MIN_FLASHES and posterior[best] >= settings.sure
+        sure &= not (response.artefact or tally.spoiled)
         # A copied letter runs to its end: calibration wants its flashes.
         if sure and settings.early_stopping and not letter.copied:
             yield self._decide(letter, tally, model)
@@ -180,5 +181,6 @@ class Speller(Paradigm):
             cued=target is not None,
             label=target,
             probabilities=tally.posterior(model) if model else {},
+            faults=("artefact",) if tally.spoiled else (),
             repaired=tuple(sorted(tally.repaired)),
         )

@@ -5,6 +5,7 @@ from scipy.special import softmax
 
 from bci_online.arrays import Flags, Floats
 from bci_online.model import Model
+from bci_online.paradigms.speller.epochs import Response
 from bci_online.paradigms.speller.events import Flash
 from bci_online.paradigms.speller.grid import Grid
 
@@ -14,14 +15,21 @@ class Tally:
         self.flashes: list[Flash] = []
         self.repaired: set[str] = set()
         self._grid = grid
+        self._artefacts = 0
         self._epochs: list[Floats] = []
         self._scores: list[float] = []
         self._model: Model | None = None
 
-    def add(self, flash: Flash, epoch: Floats, repaired: set[str]) -> None:
+    def add(self, flash: Flash, response: Response) -> None:
         self.flashes.append(flash)
-        self._epochs.append(epoch)
-        self.repaired |= repaired
+        self._epochs.append(response.values)
+        self.repaired |= response.repaired
+        self._artefacts += response.artefact
+
+    @property
+    def spoiled(self) -> bool:
+        """A few wild flashes do no harm: the model damps them."""
+        return 2 * self._artefacts > len(self.flashes)
 
     def groups(self) -> Flags:
         return self._grid.members([flash.group for flash in self.flashes])
