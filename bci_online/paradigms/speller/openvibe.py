@@ -21,6 +21,8 @@ LINES = range(33025, 33280)
 BOOKKEEPING = frozenset({0, 32769, 32770, 32771, 32772, 32775, 32776, 32780, 33281, 33287})
 LONGEST_DELAY = 0.12
 """From a code to the onset of its flash."""
+TOGETHER = 0.005
+"""Markers this close in time can come in any order."""
 
 
 class OpenVibe:
@@ -75,14 +77,14 @@ class OpenVibe:
         if group == self._code.group and abs(time - self._code.time) < SAME_FLASH_SECONDS:
             self._faults["doubled"] += 1
             return []
-        # Markers that share a time can come in any order.
-        shown = self._early_onset and abs(time - self._onset) < SAME_FLASH_SECONDS
+        # Where onsets lag their codes, one just before a code belongs to a code that was lost.
+        shown = self._early_onset and abs(time - self._onset) + (self._delay or 0) < TOGETHER
         self._early_onset &= not shown
         events = self.flush()
         self._code, self._unshown, self._unlabelled = Flash(time, group), True, True
         if shown:
             events += self._flash(self._onset)
-        if self._early_label and abs(time - self._early_label[0]) < SAME_FLASH_SECONDS:
+        if self._early_label and abs(time - self._early_label[0]) < TOGETHER:
             events += self._label(time, self._early_label[1])
         self._early_label = None
         return events

@@ -82,5 +82,6 @@ class Reader:
 
     def _is_doubled(self, flash: Flash) -> bool:
         last, self._last = self._last, flash
-        same = last is not None and last.group == flash.group
-        return same and last is not None and abs(flash.time - last.time) < SAME_FLASH_SECONDS
+        if last is None or last.group != flash.group:
+            return False
+        return abs(flash.time - last.time) < SAME_FLASH_SECONDS

@@ -13,7 +13,8 @@ from bci_online.paradigms.speller.grid import Grid
 from bci_online.paradigms.speller.letter import Letter
 from bci_online.paradigms.speller.reader import CODE, ESSENTIALS, Reader
 
-MOST_OUT_OF_GRID = 0.1
+MOST_OUT_OF_GRID = 0.07
+"""Of all flashes. One row too many for a 6 x 6 grid makes it 1 in 13."""
 
 
 class SpellerScript(Script):
