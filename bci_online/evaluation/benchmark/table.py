@@ -19,6 +19,8 @@ MAX_VALUE = 1e100
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _NUMBER = re.compile(r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?")
 _THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
+_COMMENT = re.compile(r"\s*([@%]|#(?!N/A|[A-Z/0]+[!?]))")
+"""KEEL's header, or a remark, but not a spreadsheet's `#DIV/0!`."""
 _MISSING = ("", "?", "-", "na", "n/a", "#n/a", "nan", "null", "<null>", "none")
 
 Rows = dict[int, list[str]]
@@ -62,12 +64,12 @@ def _decode(content: bytes) -> str:
 
 
 def _rows(text: str) -> Rows:
-    text = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-")
+    text = unicodedata.normalize("NFC", text).replace("\N{MINUS SIGN}", "-")
     text = re.sub("[\ufeff\u200b\x1a]", "", text)
     lines = {
         number: line
         for number, line in enumerate(re.split(r"\r*\n|\r", text), 1)
-        if line.strip() and not line.lstrip().startswith(("@", "#", "%"))
+        if line.strip() and not _COMMENT.match(line)
     }
     sample = [line.strip() for line in lines.values()][-50:]
     delimiter = next(
@@ -87,6 +89,10 @@ def _heading_and_body(rows: Rows) -> tuple[list[str], Rows]:
     if not numeric:
         raise RecordingError("no row holds numbers and a class; give a row for each example")
     width = Counter(_filled(rows[number]) for number in numeric).most_common(1)[0][0]
+    # A title can hold a number too, but then a heading follows it.
+    full = next(number for number in numeric if _filled(rows[number]) == width)
+    headed = max((n for n in rows if n < full and n not in numeric), default=0)
+    numeric = [number for number in numeric if number > headed]
     # A spreadsheet may leave empty columns on the left.
     margin = min(next(at for at, cell in enumerate(rows[n]) if cell) for n in numeric)
     if width - margin < 2:
@@ -107,7 +113,7 @@ def _heading_and_body(rows: Rows) -> tuple[list[str], Rows]:
 def _is_data(row: list[str]) -> bool:
     """pandas heads columns that have no names with 0, 1, 2 and so on."""
     numbers = [cell for cell in row if _NUMBER.fullmatch(cell)]
-    counts_up = len(numbers) > 3 and numbers == [str(at) for at in range(len(numbers))]
+    counts_up = (len(numbers) > 3 or not row[0]) and numbers == list(map(str, range(len(numbers))))
     named = any(cell.casefold() in CLASS_HEADINGS for cell in row)
     return bool(numbers) and not named and not counts_up
 
