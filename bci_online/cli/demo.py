@@ -1,0 +1,43 @@
+"""`bci-online demo`."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from bci_online.cli import options
+from bci_online.errors import ConfigError
+from bci_online.lsl import LOOPBACK_CONFIG
+from bci_online.lsl.library import check_lsl
+
+SLOWEST = 0.01
+
+
+def command(
+    headless: Annotated[
+        bool, Option("--headless", help="Give the cues and answer from the terminal.")
+    ] = False,
+    speed: Annotated[
+        float | None, Option(help="Times real speed. By default 1, or 20 when headless.")
+    ] = None,
+    config: options.ConfigOption = None,
+    browser: Annotated[bool, Option(help="Open the pages in the browser.")] = True,
+    web_port: Annotated[
+        int, Option(min=0, max=65535, help="For the pages; a free one is taken if it is busy.")
+    ] = 8555,
+    trials: Annotated[
+        int | None, Option(min=1, help="End after so many uncued trials or letters.")
+    ] = None,
+    out: Annotated[Path | None, Option(help="Keep the session in this new file.")] = None,
+    seed: Annotated[int, Option(min=0, help="Another number is another person.")] = 0,
+) -> None:
+    """Try it with no hardware: a simulated person, the service and a front end."""
+    if speed is not None and not speed >= SLOWEST:
+        raise ConfigError(f"--speed must be {SLOWEST} or more, not {speed:g}")
+    # liblsl reads this once, at its first use. The service inherits it.
+    os.environ["LSLAPICFG"] = str(LOOPBACK_CONFIG)
+    check_lsl()
+    from bci_online.simulator.demo import Plan, run_demo
+
+    run_demo(Plan(headless, speed, config, browser, web_port, trials, out, seed))

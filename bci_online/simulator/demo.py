@@ -1,0 +1,110 @@
+"""The demo from start to summary. LSL must be confined to loopback before this is imported."""
+
+import math
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from bci_online.client import Client
+from bci_online.config import load_config
+from bci_online.simulator.amplifier import Amplifier
+from bci_online.simulator.browser import open_browser
+from bci_online.simulator.child import Child
+from bci_online.simulator.front_end import USUAL_TRIALS, script
+from bci_online.simulator.mind import make_mind
+from bci_online.simulator.person import Person
+from bci_online.simulator.scoreboard import Scoreboard
+from bci_online.simulator.stage import TOPICS, Ended, Stage
+from bci_online.text import printable
+
+HEADLESS_SPEED = 20.0
+REQUEST_SECONDS = 15.0
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The options of `bci-online demo`."""
+
+    headless: bool
+    speed: float | None
+    config: str | None
+    browser: bool
+    web_port: int
+    trials: int | None
+    out: Path | None
+    seed: int
+
+
+def run_demo(plan: Plan) -> None:
+    config, person = load_config(plan.config), Person(plan.seed)
+    mind = make_mind(person, config, plan.seed)
+    unit = "letter" if config.paradigm == "p300" else "trial"
+    _say("starting a simulated person and the service, on this computer only")
+    with ExitStack() as stack:
+        amplifier = stack.enter_context(closing(Amplifier(person)))
+        board = Scoreboard(mind.classes, unit, lambda at: mind.recall(at - amplifier.origin), _say)
+        out = plan.out or Path(stack.enter_context(_scratch()), "demo.bci")
+        arguments = [f"--eeg={amplifier.eeg_name}", f"--markers={amplifier.markers_name}"]
+        arguments += [f"--out={out}", f"--web-port={plan.web_port}"]
+        arguments += [f"--config={plan.config}"] if plan.config else []
+        service = stack.enter_context(closing(Child.start(arguments)))
+        interrupted = stack.enter_context(_interruptions())
+        client = stack.enter_context(
+            Client(service.pub, service.control, topics=TOPICS, timeout=REQUEST_SECONDS)
+        )
+        stage = Stage(
+            person, mind, amplifier, client, board,
+            going=lambda: service.running and not interrupted.is_set(),
+        )  # fmt: skip
+        with suppress(Ended):
+            _say(f"publishing on {service.pub}, taking requests on {service.control}")
+            _say(f"pages at {service.pages}")
+            stage.connect()
+            if _is_headless(plan, service.pages):
+                trials = plan.trials or USUAL_TRIALS[config.paradigm]
+                amplifier.switch_on(plan.speed or HEADLESS_SPEED)
+                _say(f"running at {amplifier.speed:g} times real speed; Ctrl-C ends it early")
+                stage.perform(script(config, mind.classes, trials, plan.seed, lambda: board.scored))
+            else:
+                amplifier.switch_on(plan.speed or 1)
+                _say("the person follows the pages, and you answer the questions; Ctrl-C ends it")
+                stage.follow(lambda: board.scored >= (plan.trials or math.inf))
+    for line in ("", *board.summary()):
+        _say(line)
+    if plan.out:
+        _say(f"The session is in {plan.out}; `bci-online report` makes a page of it.")
+    else:
+        _say("The session was not kept; --out demo.bci keeps it, for `bci-online report`.")
+
+
+def _is_headless(plan: Plan, pages: str) -> bool:
+    if not plan.headless and plan.browser and not open_browser(pages):
+        _say("no browser can be opened here, so the terminal gives the cues instead")
+        _say("(to open the pages yourself, run this with --no-browser)")
+        return True
+    return plan.headless
+
+
+def _scratch() -> "TemporaryDirectory[str]":
+    return TemporaryDirectory(prefix="bci-online-demo-", ignore_cleanup_errors=True)
+
+
+@contextmanager
+def _interruptions() -> Iterator[threading.Event]:
+    """A flag in place of an exception, which could strike in the middle of a request."""
+    interrupted = threading.Event()
+    numbers = (signal.SIGINT, signal.SIGTERM)
+    before = [signal.signal(number, lambda *_: interrupted.set()) for number in numbers]
+    try:
+        yield interrupted
+    finally:
+        for number, handler in zip(numbers, before, strict=True):
+            signal.signal(number, handler)
+
+
+def _say(line: str) -> None:
+    print(printable(line), flush=True)

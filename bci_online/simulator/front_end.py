@@ -1,0 +1,66 @@
+"""What a screen would show: the warm-up's cues, and then trials of unknown class."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from bci_online.config import Config
+from bci_online.paradigms.cues import HIDDEN, CueBook
+from bci_online.paradigms.speller.grid import Grid
+
+REST_SECONDS = 1.5
+FLASH_SECONDS = 0.16
+ROUNDS = 10
+"""How often each row and column flashes, unless the letter is decided first."""
+USUAL_TRIALS = {"imagery": 180, "p300": 40}
+
+
+class Step(NamedTuple):
+    marker: str | None
+    seconds: float
+    """Until the next step."""
+
+
+def script(
+    config: Config, classes: Sequence[str], trials: int, seed: int, scored: Callable[[], int]
+) -> Iterator[Step]:
+    """`scored` counts the uncued trials that the service has ended, so a letter can stop early."""
+    rng = np.random.default_rng([seed, 2])
+    start, end = config.signal.window
+    yield Step(None, end - start + REST_SECONDS)
+    if config.paradigm == "p300":
+        copied = [
+            f"letter {classes[at]}" for at in rng.integers(len(classes), size=config.queries.warmup)
+        ]
+        for marker in copied:
+            yield from _letter(marker, config, rng, scored)
+        for _ in range(trials):
+            yield from _letter("letter", config, rng, scored)
+        return
+    markers = CueBook(config).markers
+    for _ in range(config.queries.warmup):
+        for at in rng.permutation(len(classes)):
+            yield from (Step(markers[classes[at]][0], end), Step(None, REST_SECONDS))
+    for _ in range(trials):
+        yield from (Step(HIDDEN, end), Step(None, REST_SECONDS))
+
+
+def _letter(
+    marker: str, config: Config, rng: np.random.Generator, scored: Callable[[], int]
+) -> Iterator[Step]:
+    before = scored()
+    yield Step(marker, REST_SECONDS)
+    lines = _lines(Grid(config.speller.grid))
+    for at in np.concatenate([rng.permutation(len(lines)) for _ in range(ROUNDS)]):
+        if scored() > before:
+            break
+        yield Step("flash " + " ".join(map(str, lines[at])), FLASH_SECONDS)
+    yield from (Step("end", config.signal.window[1]), Step(None, REST_SECONDS))
+
+
+def _lines(grid: Grid) -> list[list[int]]:
+    """The symbols' indices in each row and column, but for a line that holds them all."""
+    rows = [[grid.symbols.index(symbol) for symbol in row] for row in grid.rows]
+    columns = [[row[x] for row in rows if x < len(row)] for x in range(max(map(len, rows)))]
+    return [line for line in rows + columns if len(line) < len(grid.symbols)]
