@@ -10,7 +10,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from bci_online.arrays import Floats, Ints
 from bci_online.classifiers.base import Fitted
-from bci_online.classifiers.elm import Elm
+from bci_online.classifiers.elm import Elm, SequentialElm
 from bci_online.classifiers.lda import Lda, Shrinkage
 from bci_online.features.csp import Csp
 from bci_online.model import run
@@ -97,6 +97,8 @@ class ELM(_Classifier):
     Of several `nodes`, tenfold cross-validation picks one. By default `c`, the inverse of the
     ridge penalty, is chosen by leave-one-out error. `nodes_` and `c_` hold the choices.
     """
+
+    _machine: SequentialElm
 
     def __init__(
         self, nodes: int | tuple[int, ...] = 100, c: float | None = None, seed: int = 0

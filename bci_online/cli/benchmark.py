@@ -11,7 +11,7 @@ from rich.table import Table
 from rich.text import Text
 from typer import Argument, Option, Typer
 
-from bci_online.cli import options
+from bci_online.cli import benchmark_p300, options
 from bci_online.cli.benchmark_options import Jobs, Out, Repeats, Seed
 from bci_online.config import Config, load_config, parse_classes
 from bci_online.errors import ConfigError
@@ -121,3 +121,5 @@ def _show(title: str, rows: list[dict[str, Any]]) -> None:
 _add("nacd", protocols.nacd, 30, "NACD, active SVM and random sampling (Chen et al. 2014).")
 _add("d-al-elm", protocols.d_al_elm, 10, "Four ways to teach an ELM (She et al. 2020).")
 _add("cifbem", protocols.cifbem, 10, "CIFBEM and its passive control (Yang et al.).")
+command.command()(benchmark_p300.p300)
+command.command()(benchmark_p300.gaussians)

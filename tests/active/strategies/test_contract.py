@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 
 from bci_online.active.strategies import AnyStrategy, DiverseMargin
 from bci_online.active.strategies.base import Pool
-from bci_online.classifiers import Elm, Lda, Svm
+from bci_online.classifiers import AnyClassifier
 from bci_online.config import load_config
 from bci_online.errors import ConfigError
 
 STRATEGIES = [kind() for kind in get_args(AnyStrategy)] + [DiverseMargin(tradeoff=[0.1, 0.9])]
-PAIRS = list(product(STRATEGIES, [Lda(), Elm(nodes=10), Svm()]))
+PAIRS = list(product(STRATEGIES, [kind() for kind in get_args(AnyClassifier)]))
 
 
 def pairs(fitting):
