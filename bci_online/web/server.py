@@ -1,0 +1,58 @@
+"""Serving the pages from a thread of their own."""
+
+import asyncio
+import socket
+import threading
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from aiohttp import web
+
+from bci_online.web.bridge import Bridge
+from bci_online.web.site import make_site
+
+LOOPBACK = "127.0.0.1"
+PARTING_SECONDS = 0.5
+
+
+@contextmanager
+def serve_pages(pub: str, control: str, port: int, keys: Path | None = None) -> Iterator[str]:
+    """Serve on loopback, on any free port if `port` is busy. Yields the address of the pages.
+
+    `pub` and `control` are the service's addresses, and `keys` its folder of CURVE keys.
+    """
+    # ZMQ cannot use the loop that Windows has by default.
+    with (
+        closing(asyncio.SelectorEventLoop()) as loop,
+        closing(Bridge(pub, control, keys)) as bridge,
+        _listen(port) as listener,
+    ):
+        stopping = asyncio.Event()
+        serving = _serve(make_site(bridge), listener, stopping)
+        thread = threading.Thread(
+            target=loop.run_until_complete, args=[serving], name="pages", daemon=True
+        )
+        thread.start()
+        try:
+            yield f"http://{LOOPBACK}:{listener.getsockname()[1]}/"
+        finally:
+            loop.call_soon_threadsafe(stopping.set)
+            thread.join()
+
+
+def _listen(port: int) -> socket.socket:
+    try:
+        return socket.create_server((LOOPBACK, port))
+    except OSError:
+        return socket.create_server((LOOPBACK, 0))
+
+
+async def _serve(site: web.Application, listener: socket.socket, stopping: asyncio.Event) -> None:
+    runner = web.AppRunner(site, access_log=None, shutdown_timeout=PARTING_SECONDS)
+    await runner.setup()
+    try:
+        await web.SockSite(runner, listener).start()
+        await stopping.wait()
+    finally:
+        await runner.cleanup()
