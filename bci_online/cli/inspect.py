@@ -38,8 +38,8 @@ def command(
         return
     width = max(shutil.get_terminal_size().columns, 60)
     for title, text in _lines(summary):
-        indents = {"initial_indent": title.ljust(_MARGIN), "subsequent_indent": " " * _MARGIN}
-        print(textwrap.TextWrapper(width, **indents).fill(printable(text)))  # type: ignore[arg-type]
+        wrapper = textwrap.TextWrapper(width, title.ljust(_MARGIN), " " * _MARGIN)
+        print(wrapper.fill(printable(text)))
 
 
 def _lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:

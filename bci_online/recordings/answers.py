@@ -3,6 +3,7 @@
 import codecs
 import csv
 import re
+from itertools import dropwhile
 from pathlib import Path
 
 import numpy as np
@@ -32,6 +33,8 @@ def read_answers(path: Path) -> tuple[int, ...]:
     if not answers:
         expected = "a variable `classlabel`" if is_mat else "a class number for each trial"
         raise RecordingError(f"{path} holds no labels; it needs {expected}")
+    if len(answers) > 3 and answers == tuple(range(1, len(answers) + 1)):
+        raise RecordingError(f"{path} only counts its rows; give the class of each trial")
     return answers
 
 
@@ -51,21 +54,30 @@ def _read_mat(path: Path) -> tuple[int, ...] | None:
 
 
 def _read_text(path: Path, text: str) -> tuple[int, ...]:
-    rows = {number: _cells(line) for number, line in enumerate(text.splitlines(), 1)}
-    rows = {number: row for number, row in rows.items() if any(row) and row[0][:1] != "#"}
-    first = next((n for n, row in rows.items() if any(map(_is_numeric, row))), None)
-    if first is None:
-        return ()
-    heading = next((rows[number] for number in reversed(rows) if number < first), [])
-    body = {number: row for number, row in rows.items() if number >= first}
-    named = [at for at, cell in enumerate(heading) if cell.lower() in _CLASS_HEADINGS]
-    if named and len(heading) > 1:
-        body = {number: [*row[named[0] :], ""][:1] for number, row in body.items()}
+    try:
+        rows = {number: _cells(line) for number, line in enumerate(text.splitlines(), 1)}
+    except csv.Error as error:
+        raise RecordingError(
+            f"{path} is not a list of classes ({error}); check --labels"
+        ) from error
+    rows = {n: row for n, row in rows.items() if any(row) and not row[0].startswith(("#", "```"))}
+    for number, row in rows.items():
+        headings = [cell.lower() for cell in row]
+        if named := [headings.index(name) for name in _CLASS_HEADINGS if name in headings]:
+            cells = [(n, [*rows[n][named[0] :], ""][0]) for n in rows if n > number]
+            break
     else:
-        body = {number: list(filter(None, row)) for number, row in body.items()}
-    if len(body) > 1 and max(map(len, body.values())) > 1:
+        cells = _bare_list(path, rows)
+    return tuple(_number(path, cell, f"line {number}") for number, cell in cells)
+
+
+def _bare_list(path: Path, rows: dict[int, list[str]]) -> list[tuple[int, str]]:
+    """One row or one column, after any title. Each cell comes with its line number."""
+    body = list(dropwhile(lambda number: not any(map(_is_numeric, rows[number])), rows))
+    cells = [(number, cell) for number in body for cell in rows[number] if cell]
+    if len(cells) > len(body) > 1:
         raise RecordingError(f"{path} has several columns; head the one with the classes `class`")
-    return tuple(_number(path, cell, f"line {n}") for n, row in body.items() for cell in row)
+    return cells
 
 
 def _cells(line: str) -> list[str]:
@@ -73,8 +85,9 @@ def _cells(line: str) -> list[str]:
     delimiter = next((mark for mark in "\t;|" if mark in line), None)
     if delimiter is None and _WHOLE_NUMBER.fullmatch(line):
         return [line]
-    delimiter = delimiter or ("," if "," in line else " ")
-    cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    if delimiter is None and "," not in line and all(map(_is_numeric, line.split())):
+        return line.split()
+    cells = next(csv.reader([line], delimiter=delimiter or ",", skipinitialspace=True), [])
     return [cell.strip().strip("'") for cell in cells]
 
 

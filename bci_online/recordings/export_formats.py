@@ -4,11 +4,13 @@ import math
 import warnings
 from collections.abc import Callable
 from fractions import Fraction
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from bci_online.arrays import Floats
 from bci_online.channels.montage import position
 from bci_online.recordings.export_signal import Annotation, RegularSignal
 
@@ -34,7 +36,7 @@ def write_fif(path: Path, signal: RegularSignal) -> None:
     annotations = mne.Annotations(
         [note.slot / signal.rate for note in notes],
         [note.slots / signal.rate for note in notes],
-        [note.text for note in notes],
+        [note.text.encode("latin-1", "backslashreplace").decode("latin-1") for note in notes],
     )
     raw.set_annotations(annotations, verbose="error").save(path, verbose="error")
 
@@ -60,33 +62,29 @@ def write_edf(path: Path, signal: RegularSignal) -> None:
     import edfio
 
     # EDF holds whole records, each of a whole number of samples.
-    record = Fraction(signal.rate).limit_denominator(100)
+    rate = Fraction(signal.rate).limit_denominator(100)
     length = signal.values.shape[1]
-    padding = -length % record.numerator
-    notes = signal.annotations + [Annotation(length, padding, "BAD_padding")] * bool(padding)
+    padding = -length % rate.numerator
     channels = []
-    for number, (name, is_eeg, row) in enumerate(
-        zip(signal.names, signal.is_eeg, signal.values, strict=True), 1
-    ):
+    for at, row in enumerate(signal.values):
         thousands = math.ceil(math.log(max(float(np.abs(row).max()) / _EDF_LARGEST, 1), 1000))
         values = np.pad(row, (0, padding), mode="edge") / np.float64(1000**thousands)
-        unit = _EDF_UNITS[thousands] if is_eeg else f"1e{3 * thousands}" * bool(thousands)
-        label = name.encode("ascii", "replace").decode()
+        unit = _EDF_UNITS[thousands] if signal.is_eeg[at] else f"x1e{3 * thousands}"
+        label = signal.names[at].encode("ascii", "replace").decode()
         if len(label) > _EDF_LABEL_LENGTH:
-            label = f"{label[: _EDF_LABEL_LENGTH - 5]}~{number}"
-        channels.append(
-            edfio.EdfSignal(values, float(record), label=label, physical_dimension=unit)
-        )
+            label = f"{label[: _EDF_LABEL_LENGTH - 5]}~{at + 1}"
+        channels.append(edfio.EdfSignal(values, float(rate), label=label, physical_dimension=unit))
+    notes = signal.annotations + [Annotation(length, padding, "BAD_padding")] * bool(padding)
+    # A microsecond apart, because edfio would put simultaneous annotations in alphabetical order.
     annotations = [
-        edfio.EdfAnnotation(note.slot / float(record), note.slots / float(record), note.text)
-        for note in notes
+        edfio.EdfAnnotation(slot / float(rate) + order * 1e-6, note.slots / float(rate), note.text)
+        for slot, together in groupby(notes, key=lambda note: note.slot)
+        for order, note in enumerate(together)
     ]
-    edfio.Edf(channels, data_record_duration=record.denominator, annotations=annotations).write(
-        path
-    )
+    edfio.Edf(channels, data_record_duration=rate.denominator, annotations=annotations).write(path)
 
 
-def _in_volts(signal: RegularSignal) -> Any:
+def _in_volts(signal: RegularSignal) -> Floats:
     return signal.values * np.where(signal.is_eeg, 1e-6, 1.0)[:, None]
 
 

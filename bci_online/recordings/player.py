@@ -3,7 +3,6 @@
 import time
 from collections import deque
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -11,9 +10,10 @@ import pylsl
 
 from bci_online.channels import InputSettings, choose_layout
 from bci_online.errors import RecordingError
+from bci_online.lsl.discovery import EEG_TYPES
 from bci_online.lsl.outlets import marker_outlet, signal_outlet
 from bci_online.recordings.recording import Recording
-from bci_online.source import Layout
+from bci_online.source import Layout, Source
 
 PAUSE_BETWEEN_FILES = 2.0
 """Long enough for the engine to take it for a break in the signal."""
@@ -35,7 +35,7 @@ class Player:
     def __init__(
         self, recordings: Sequence[Recording], settings: InputSettings, name: str, speed: float
     ) -> None:
-        self._recordings, self.speed = recordings, speed
+        self._recordings, self.name, self.speed = recordings, name, speed
         self._layout = _shared_layout(recordings, settings)
         ends = np.cumsum([each.duration + PAUSE_BETWEEN_FILES for each in recordings]).tolist()
         self.starts: list[float] = [0.0, *ends[:-1]]
@@ -43,8 +43,9 @@ class Player:
         self.duration: float = ends[-1] - PAUSE_BETWEEN_FILES
         self.origin = 0.0
         """The LSL time of the first sample, once playing has begun."""
-        source = replace(recordings[0].source, name=name, rate=self._layout.rate)
-        self._eeg = signal_outlet(source)
+        source = recordings[0].source
+        kind = source.kind if source.kind.lower() in EEG_TYPES else "EEG"
+        self._eeg = signal_outlet(Source(name, self._layout.rate, source.channels, kind))
         self._markers = marker_outlet(f"{name}-markers")
 
     def __enter__(self) -> Self:

@@ -27,19 +27,23 @@ class Respondent:
     def __init__(self, client: Client, player: Player, takes: Sequence[Take]) -> None:
         self._client, self._player = client, player
         self._cues: list[Cue] = []
-        self.hidden: list[Cue] = []
+        self._hidden: list[Cue] = []
         """The trials after the warm-up, in seconds from the player's origin."""
         for take, start in zip(takes, player.starts, strict=True):
             cues = [Cue(start + cue.onset, cue.label) for cue in take.cues]
             self._cues += cues
-            self.hidden += [cue for cue in cues[take.cued :] if cue.label is not None]
-        self.predictions: dict[Cue, str] = {}
-        self.answers = 0
+            self._hidden += [cue for cue in cues[take.cued :] if cue.label is not None]
+        self._predictions: dict[Cue, str] = {}
+        self._answers = 0
         self._checked = 0.0
 
-    @property
-    def correct(self) -> int:
-        return sum(self.predictions.get(cue) == cue.label for cue in self.hidden)
+    def summary(self) -> str:
+        lines = [f"answers    {self._answers}"]
+        if total := len(self._hidden):
+            correct = sum(self._predictions.get(cue) == cue.label for cue in self._hidden)
+            lines.append(f"predicted  {len(self._predictions.keys() & self._hidden)} of {total}")
+            lines.append(f"accuracy   {correct / total:.3f}")
+        return "\n".join(lines)
 
     def attend(self, played: float) -> None:
         """Call after each chunk with what the player yielded."""
@@ -76,14 +80,14 @@ class Respondent:
             with suppress(RequestError):
                 self._client.label(query["trial"], None)
             return False
-        self.answers += 1
+        self._answers += 1
         return True
 
     def _listen(self, timeout: float) -> None:
         while received := self._client.receive(timeout):
             topic, message = received
             if topic == "prediction" and (cue := self._cue(message)):
-                self.predictions[cue] = message["label"]
+                self._predictions[cue] = message["label"]
 
     def _cue(self, message: dict[str, Any]) -> Cue | None:
         return cue_at(self._cues, message["onset"] - self._player.origin)

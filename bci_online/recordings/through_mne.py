@@ -16,7 +16,7 @@ from bci_online.source import Channel, Source
 
 def read_brainvision(path: Path) -> Recording:
     header = path if path.suffix.lower() == ".vhdr" else path.with_suffix(".vhdr")
-    raw = mne.io.read_raw_brainvision(header, verbose="warning")
+    raw = mne.io.read_raw_brainvision(header, verbose="error")
     _check_complete(header, raw)
     recording = _recording(path, raw)
     markers = (Marker(time, text.removeprefix("Comment/")) for time, text in recording.markers)
@@ -41,7 +41,7 @@ def _check_complete(header: Path, raw: Any) -> None:
 
 def read_eeglab(path: Path) -> Recording:
     try:
-        raw = mne.io.read_raw_eeglab(path, verbose="warning")
+        raw = mne.io.read_raw_eeglab(path, verbose="error")
     except TypeError as error:
         if "number of trials" not in str(error):
             raise
@@ -56,7 +56,7 @@ def read_eeglab(path: Path) -> Recording:
 
 
 def read_fif(path: Path) -> Recording:
-    return _recording(path, mne.io.read_raw_fif(path, verbose="warning"))
+    return _recording(path, mne.io.read_raw_fif(path, verbose="error"))
 
 
 def _recording(path: Path, raw: Any) -> Recording:
@@ -71,7 +71,7 @@ def _recording(path: Path, raw: Any) -> Recording:
         Channel(name, kind, "uV" if in_volts else "")
         for name, kind, in_volts in zip(raw.ch_names, kinds, volts, strict=True)
     )
-    samples = (raw.get_data(verbose="warning").T * np.where(volts, 1e6, 1)).astype("f4", order="C")
+    samples = (raw.get_data(verbose="error").T * np.where(volts, 1e6, 1)).astype("f4", order="C")
     notes = raw.annotations
     markers = tuple(
         map(Marker, (notes.onset - raw.first_time).tolist(), map(str, notes.description))

@@ -4,11 +4,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import minimum_filter1d
 
 from bci_online.arrays import Floats, Ints
-from bci_online.dsp.timing import LONGEST_BURST, times_in_hindsight
+from bci_online.dsp.timing import FLOOR_SECONDS, LONGEST_BURST, times_in_hindsight
 
 LONGEST_FILL_SECONDS = 60
+LASTING_SECONDS = 8
 
 
 class Gap(NamedTuple):
@@ -39,8 +41,16 @@ def lay_on_grid(stamps: Floats, rate: float) -> Grid:
     times = times_in_hindsight(stamps, rate)
     jitter = min(float(np.percentile(stamps - times, 95)), LONGEST_BURST)
     times = np.maximum.accumulate(times)
-    excess = np.diff(times, prepend=times[0]) - 1 / rate
-    lost = np.where(excess > 1.5 / rate + jitter, excess, 0)
+    # The lag that no sample of the next seconds undercuts: only a loss raises it for that long.
+    half = round(LASTING_SECONDS * rate / 2)
+    lags = times - np.arange(len(times)) / rate
+    lags = minimum_filter1d(lags, 2 * half + 1, mode="nearest", origin=-half)
+    # A rise that the seconds around it do not confirm is jitter. Many small ones add up to a loss.
+    reach = round(FLOOR_SECONDS * rate)
+    around = np.pad(lags, (reach + 1, reach), mode="edge")
+    lasting = around[2 * reach + 1 :] - around[: len(lags)] > 1.5 / rate + jitter
+    steps = np.diff(lags, prepend=lags[0])
+    lost = np.where(lasting & (steps > 0.5 / rate), steps, 0)
     empty = np.rint(np.minimum(lost, LONGEST_FILL_SECONDS) * rate).astype(np.int64)
     slots = np.arange(len(stamps)) + np.cumsum(empty)
     gaps = (

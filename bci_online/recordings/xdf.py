@@ -13,8 +13,8 @@ import pyxdf
 
 from bci_online.arrays import Floats
 from bci_online.channels import InputSettings
-from bci_online.channels.one_hot import one_hot_markers
 from bci_online.errors import RecordingError, suggest
+from bci_online.lsl.marker_forms import marker_decoder
 from bci_online.markers import Marker
 from bci_online.recordings.recording import Recording
 from bci_online.source import Channel, Source
@@ -60,7 +60,7 @@ def _load(path: Path) -> list[dict[str, Any]]:
             loaded, _ = pyxdf.load_xdf(file, dejitter_timestamps=False)
     finally:
         library.removeHandler(problems)
-    if problems.buffer or any("footer" not in stream for stream in loaded):
+    if problems.buffer or not any("footer" in stream for stream in loaded):
         if not any(len(stream["time_stamps"]) for stream in loaded):
             raise RecordingError(f"{path} is truncated before its first sample; copy it again")
         log.warning("note: %s is truncated or damaged; reading the part that is whole", path)
@@ -96,10 +96,9 @@ def _choose(
 
 def _markers(stream: _Stream, start: float) -> list[Marker]:
     times = stream.stamps - start
-    if stream.source.kind.lower() == "annotations" and not stream.is_text:
-        names = [channel.name for channel in stream.source.channels]
-        return one_hot_markers(names, times, stream.values)
-    return list(map(Marker, times.tolist(), (str(row[0]) for row in stream.values)))
+    if stream.is_text:
+        return list(map(Marker, times.tolist(), (row[0] for row in stream.values)))
+    return marker_decoder(stream.source)(times, stream.values)
 
 
 def _stream(loaded: dict[str, Any]) -> _Stream:

@@ -1,0 +1,138 @@
+import subprocess
+import sys
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from bci_online.channels import MAX_CHANNELS, MAX_RATE, InputSettings, choose_layout
+from bci_online.channels.montage import position
+from bci_online.channels.names import GRAZ_2A
+from bci_online.errors import BciError
+from bci_online.source import Channel, Source
+
+
+def layout_of(channels, /, rate=250, kind="EEG", **settings):
+    channels = tuple(Channel(each) if isinstance(each, str) else each for each in channels)
+    return choose_layout(Source("amp", rate, channels, kind), InputSettings(**settings))
+
+
+@pytest.mark.parametrize(
+    ("label", "name"),
+    {
+        "EEG:C3": "C3", "EEG-C3": "C3", "eeg:cz ": "Cz", "Fc5.": "FC5", "C3..": "C3",
+        "EEG Fp1-Ref": "Fp1", "EEG T3-LE": "T7", "C4-M1": "C4", "FCC5H": "FCC5h", "T6": "P8",
+        "Fpz-Cz": "Fpz-Cz", "Channel 5": "Channel 5", "": "Ch1", "a\x1b[2Jb": "a [2Jb",
+    }.items(),
+)  # fmt: skip
+def test_labels_become_names(label, name):
+    assert layout_of([label]).names == (name,)
+
+
+def test_repeated_labels_are_told_apart():
+    assert layout_of(["C3", "EEG C3", "", "Ch3"]).names == ("C3", "C3 (2)", "Ch3", "Ch3 (2)")
+
+
+@pytest.mark.parametrize("eog", [[], ["EOG-left", "EOG-central", "EOG-right"]])
+@pytest.mark.parametrize("renamed_by_mne", [False, True])
+def test_the_montage_of_2a_is_recognised(eog, renamed_by_mne):
+    unnamed = iter(f"EEG-{number}" if renamed_by_mne else "EEG" for number in range(17))
+    named = ("Fz", "C3", "Cz", "C4", "Pz")
+    labels = [f"EEG-{name}" if name in named else next(unnamed) for name in GRAZ_2A]
+    layout = layout_of(labels + eog)
+    assert layout.names == GRAZ_2A
+    assert [name for name, _ in layout.left_out] == eog
+    assert "FC3" not in layout_of(labels[::-1]).names
+
+
+def test_openbci_names_nothing():
+    assert layout_of([""] * 3).names == ("Ch1", "Ch2", "Ch3")
+    assert len(layout_of(["EXG Channel 0", "EXG Channel 1", "Accel Channel 0"]).names) == 2
+
+
+def test_unicorn_has_eeg_in_its_first_eight_columns():
+    layout = layout_of([""] * 17, kind="Data", names=("Fz", "C3"))
+    assert layout.columns == tuple(range(8))
+    assert layout.names[:3] == ("Fz", "C3", "Ch3")
+    assert len(layout_of([""] * 17).names) == 17
+
+
+def test_openvibes_unknown_unit_is_taken_for_microvolts():
+    assert layout_of([Channel("C3", "signal", "unknown")], kind="signal").to_microvolts == (1,)
+
+
+def test_emotiv():
+    labels = ["Timestamp", "Counter", "Interpolate", "AF3", "T7", "HardwareMarker", "Markers"]
+    layout = layout_of([Channel(label, "EEG") for label in labels])
+    assert (layout.names, layout.columns, layout.trigger) == (("AF3", "T7"), (3, 4), 5)
+    layout = layout_of(["AF3", "MarkerIndex", "MarkerType", "MarkerValue"])
+    assert (layout.names, layout.trigger) == (("AF3",), 3)
+
+
+def test_biosemis_lettered_banks_are_not_electrodes():
+    banks = [f"{bank}{number}" for bank in "ABCD" for number in range(1, 33)]
+    layout = layout_of(["Trig1", *banks, "EX1", "EX8", "AUX1", "AUX16"], rate=2048)
+    assert (layout.columns, layout.trigger) == (tuple(range(1, 129)), 0)
+    assert not any(map(position, layout.names))
+    assert layout_of(banks, channels=("C3",)).columns == (66,)
+
+
+def test_liveamp():
+    layout = layout_of(["Fp1", "AUX_1", "ACC_X", "ACC_Y", "SampleCounter", "Markers"])
+    assert (layout.names, layout.trigger) == (("Fp1",), 5)
+    assert dict(layout.left_out)["ACC_X"] == "motion sensor"
+
+
+def test_mne_lsl_declares_types_and_powers_of_ten():
+    kinds = (("C3", "eeg", "0"), ("Fp1", "eog", "0"), ("x", "stim", "0"), ("C4", "eeg", "-6"))
+    layout = layout_of([Channel(*each) for each in kinds])
+    assert (layout.names, layout.to_microvolts, layout.trigger) == (("C3", "C4"), (1e6, 1), 2)
+
+
+@pytest.mark.parametrize(
+    ("unit", "factor"),
+    {"V": 1e6, "Volts": 1e6, "mV": 1e3, "µV": 1, "μV": 1, "microvolts": 1, "nV": 1e-3}.items(),
+)
+def test_units(unit, factor):
+    assert layout_of([Channel("C3", "", unit)]).to_microvolts == (factor,)
+    assert layout_of([Channel("C3", "", unit)], unit="mV").to_microvolts == (1e3,)
+
+
+def test_settings_outrank_labels():
+    labels = ["EEG:C3", "C4", "EOG", "port", "Status"]
+    layout = layout_of(labels, channels=("eog", "EEG:C3", "c4"), exclude=("C4",), trigger="port")
+    assert (layout.names, layout.trigger) == (("C3", "EOG"), 3)
+    assert layout_of(labels, exclude=("Status",)).trigger is None
+
+
+def test_a_missing_rate_can_be_given():
+    source = Source("amp", 0, (Channel("C3"),))
+    assert choose_layout(source, InputSettings(rate=250)).rate == 250
+
+
+@pytest.mark.parametrize(
+    ("channels", "options", "message"),
+    [
+        (["C3"], {"rate": 0}, "input.rate"),
+        (["C3"], {"rate": MAX_RATE + 1}, "limit is 20000 Hz"),
+        ([""] * (MAX_CHANNELS + 1), {}, "limit is 512.*input.channels"),
+        (["ECG"], {}, "no EEG.*ECG.*input.channels"),
+        (["FC3"], {"exclude": ("FC33",)}, "input.exclude.*did you mean 'FC3'"),
+        (["C3"], {"names": ("C3", "C4")}, "2 names.*1 channels"),
+    ],
+)
+def test_a_refusal_names_the_setting(channels, options, message):
+    with pytest.raises(BciError, match=message):
+        layout_of(channels, **options)
+
+
+@given(st.lists(st.builds(Channel, st.text(), st.text(), st.text()), max_size=8))
+def test_every_column_is_used_or_explained_under_its_own_name(channels):
+    layout = layout_of([*channels, "Cz"])
+    names = [*layout.names, *dict(layout.left_out)]
+    assert len(set(names)) == len(channels) + 1
+
+
+def test_neither_choosing_channels_nor_reading_gdf_loads_mne():
+    code = "import sys, bci_online.channels, bci_online.recordings.gdf; print('mne' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"

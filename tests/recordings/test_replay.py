@@ -1,0 +1,104 @@
+"""`replay` as a process of its own, over real LSL and ZMQ."""
+
+import json
+import signal
+import socket
+import subprocess
+import sys
+import uuid
+from contextlib import ExitStack
+
+import pylsl
+import pytest
+
+from bci_online.client import Client
+from bci_online.store import SavedSession
+
+
+@pytest.fixture
+def launch():
+    with ExitStack() as stack:
+
+        def start(*arguments):
+            command = [sys.executable, "-m", "bci_online", *map(str, arguments)]
+            pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "encoding": "utf-8"}
+            process = stack.enter_context(subprocess.Popen(command, **pipes))
+            stack.callback(process.kill)
+            return process
+
+        yield start
+
+
+def free_addresses():
+    with socket.socket() as first, socket.socket() as second:
+        for probe in (first, second):
+            probe.bind(("127.0.0.1", 0))
+        return [f"tcp://127.0.0.1:{probe.getsockname()[1]}" for probe in (first, second)]
+
+
+def test_replay_into_run_predicts_as_evaluate_does(data, cli, launch, tmp_path):
+    recording, name = data / "graz_sample/sample.gdf", uuid.uuid4().hex
+    offline = json.loads(cli("evaluate", recording, "--json")[1])
+    pub, control = free_addresses()
+    addresses = "--pub", pub, "--control", control
+    streams = "--eeg", name, "--markers", f"{name}-markers"
+    service = launch("run", *streams, *addresses, "--no-web", "--out", tmp_path / "session")
+    replay = launch("replay", recording, "--name", name, "--speed", 500, "--answer", *addresses)
+    out, err = replay.communicate(timeout=240)
+    assert replay.returncode == 0, err
+    with Client(pub, control, timeout=30) as client:
+        client.stop()
+    service.communicate(timeout=60)
+
+    rows = offline["predictions"]
+    with SavedSession(tmp_path / "session") as session:
+        trials = session.trials()[-len(rows) :]
+    assert [trial.question is not None for trial in trials] == [row["asked"] for row in rows]
+    assert any(row["asked"] for row in rows)
+    for trial, row in zip(trials, rows, strict=True):
+        assert trial.probabilities == pytest.approx(row["probabilities"], abs=1e-6)
+    assert f"accuracy   {offline['accuracy']:.3f}" in out
+    again = json.loads(cli("inspect", tmp_path / "session", "--json")[1])
+    assert (again["samples"], again["labels"]) == (97419, offline["labels"])
+
+
+def test_it_waits_for_a_listener_and_loses_no_last_sample(data, launch):
+    name = uuid.uuid4().hex
+    replay = launch(
+        "replay", data / "formats/test_bdf_stim_channel.bdf", "--name", name, "--speed", 50
+    )
+    found = [pylsl.resolve_byprop("name", each, timeout=60) for each in (name, f"{name}-markers")]
+    eeg, markers = (pylsl.StreamInlet(info) for [info] in found)
+    for inlet in (markers, eeg):
+        inlet.open_stream(20)
+    assert len(eeg.pull_chunk(60, 5000)[1]) == 5000
+    assert len(markers.pull_chunk(20, 9)[1]) == 9
+    assert "waiting for a program" in replay.communicate(timeout=60)[1]
+    assert replay.returncode == 0
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Ctrl-C cannot be sent to one process")
+def test_ctrl_c_ends_it_quietly(data, launch):
+    # A shell's background job ignores the signal, and its children would inherit that.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    replay = launch("replay", data / "bci4_2b/B0101T.gdf", "--name", uuid.uuid4().hex, "--no-wait")
+    signal.signal(signal.SIGINT, before)
+    assert any("offering" in line for line in replay.stderr)
+    replay.send_signal(signal.SIGINT)
+    assert "Traceback" not in replay.communicate(timeout=60)[1]
+    assert replay.returncode == 130
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--speed", "0"], "--speed must be above 0"),
+        (["--warmup", "2"], "add --answer"),
+        (["--answer", "--classes", "a=T1,b=T2"], "match no class"),
+        (["--answer", "--pub", "5555", "--control", "5556"], "tcp://"),
+    ],
+)
+def test_mistakes_are_named(options, message, data, cli):
+    code, _, err = cli("replay", data / "bci4_2b/B0101T.gdf", *options)
+    assert code == 1
+    assert message in err
