@@ -1,0 +1,118 @@
+"""How well it predicted, as far as the labels can tell."""
+
+from collections import Counter
+
+from bci_online.evaluation.report import charts
+from bci_online.evaluation.report.facts import Facts
+from bci_online.evaluation.report.markup import Html, join, note, section, table, tag
+from bci_online.trial import Trial
+
+LARGEST_MATRIX = 12
+SAMPLES = {
+    "cue": ("Cued", "Fair, but mostly from the first models"),
+    "check": ("Asked at random", "Fair, but few"),
+    "doubt": ("Asked out of doubt", "Biased low: chosen for being hard"),
+    "correction": ("Corrected unasked", "Useless: people correct only errors"),
+}
+"""By where a label came from: its name, and what its share of agreement is worth."""
+
+
+def learning(facts: Facts) -> Html:
+    content = [note("There were too few labels to estimate the accuracy.")]
+    if by_labels := {s["labels"]: s["accuracy"] for s in facts.statuses if s["accuracy"]}:
+        points = [(n, a["estimate"], a["low"], a["high"]) for n, a in sorted(by_labels.items())]
+        content = [
+            charts.learning_curve(points, facts.latest("accuracy")["chance"]),
+            note(
+                f"An estimate, not a count: most {facts.unit}s have no label, and those asked "
+                "about are mostly the hard ones. The labels show how far a given confidence can be "
+                "trusted, and that is applied to all recent predictions. Corrections are left out."
+            ),
+        ]
+    groups: dict[bool | None, list[tuple[float, float]]] = {None: [], True: [], False: []}
+    for trial in facts.trials:
+        if trial.confidence is not None:
+            agreed = None if trial.label is None else trial.label == trial.predicted
+            groups[agreed].append((trial.number, trial.confidence))
+    if any(groups.values()):
+        content.append(charts.confidence(facts.unit, *groups.values()))
+    return section("Learning curve", *content)
+
+
+def confusion(facts: Facts) -> Html:
+    if not (checked := facts.checked):
+        return section(
+            "Confusion matrix", note(f"No {facts.unit} has both a prediction and a label.")
+        )
+    pairs = Counter((trial.label or "", trial.predicted or "") for trial in checked)
+    present = {name for pair in pairs for name in pair}
+    listed = [name for name in facts.latest("classes") or () if name in present]
+    classes = listed + sorted(present - set(listed))
+    sparse = facts.is_speller or len(classes) > LARGEST_MATRIX
+    halves = _errors(pairs) if sparse else _matrix(pairs, classes), _by_origin(facts)
+    return section(
+        "Confusions" if sparse else "Confusion matrix",
+        tag("div", *(tag("div", half) for half in halves), class_="beside"),
+        note(
+            f"Only the {len(checked)} of {len(facts.trials)} {facts.unit}s that have both a "
+            "prediction and a label, each as predicted before its label was known. They are not a "
+            "fair sample: use them to see what is confused with what, not as the accuracy."
+        ),
+    )
+
+
+def spelled(facts: Facts) -> Html:
+    """Nothing, unless letters were spelled freely."""
+    free = [trial for trial in facts.trials if not trial.cued]
+    if not (facts.is_speller and free):
+        return join([])
+    flashes = sum(len(trial.data["times"]) for trial in free) / len(free)
+    return section(
+        "Spelled freely",
+        tag("p", *map(_letter, free), class_="spelled"),
+        note(
+            f"{flashes:.0f} flashes a letter on average. Where the person gave another letter, the "
+            "predicted one is struck out."
+        ),
+    )
+
+
+def _letter(trial: Trial) -> Html:
+    mended = trial.predicted and trial.label not in (None, trial.predicted)
+    wrong = [tag("del", trial.predicted)] if mended else []
+    return tag("span", *wrong, trial.label or trial.predicted or "?")
+
+
+def _matrix(pairs: Counter[tuple[str, str]], classes: list[str]) -> Html:
+    rows = [
+        tag("tr", tag("td"), tag("th", "Predicted", colspan=len(classes))),
+        tag("tr", tag("th", "Label"), *(tag("th", name) for name in classes)),
+    ]
+    for label in classes:
+        counts = [pairs[label, predicted] for predicted in classes]
+        shades = (
+            f"background: rgb(0 114 178 / {0.5 * n / (sum(counts) or 1):.2f})" for n in counts
+        )
+        cells = (tag("td", n, style=shade) for n, shade in zip(counts, shades, strict=True))
+        rows.append(tag("tr", tag("th", label), *cells))
+    return tag("table", *rows, class_="matrix")
+
+
+def _errors(pairs: Counter[tuple[str, str]]) -> Html:
+    """A large matrix would be nearly empty, so list what lies off its diagonal."""
+    rows = [(*pair, count) for pair, count in pairs.most_common() if pair[0] != pair[1]]
+    return table(("Label", "Predicted", "Times"), rows, 15) if rows else note("No label differed.")
+
+
+def _by_origin(facts: Facts) -> Html:
+    outcomes: dict[str, list[bool]] = {origin: [] for origin in SAMPLES}
+    for trial in facts.checked:
+        reason = facts.reasons.get(trial.number, "doubt")
+        origin = "cue" if trial.cued else "correction" if trial.origin == "correction" else reason
+        outcomes[origin].append(trial.label == trial.predicted)
+    rows = [
+        (name, f"{sum(outcomes[origin])} of {len(outcomes[origin])}", worth)
+        for origin, (name, worth) in SAMPLES.items()
+        if outcomes[origin]
+    ]
+    return table(("Label's origin", "Agreed", "As a measure of accuracy"), rows)

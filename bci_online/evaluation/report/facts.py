@@ -1,0 +1,71 @@
+"""What a report is made from, read in one snapshot."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bci_online.arrays import Floats
+from bci_online.config import Config
+from bci_online.source import Layout, Source
+from bci_online.store import SavedSession
+from bci_online.trial import Trial
+
+BREAK_SECONDS = 300
+"""Saved statuses that are further apart have a break between them, as before a `--resume`."""
+
+
+@dataclass(frozen=True)
+class Facts:
+    name: str
+    created: str
+    config: Config
+    source: Source | None
+    layout: Layout | None
+    trials: list[Trial]
+    statuses: list[dict[str, Any]]
+    notices: list[dict[str, Any]]
+    reasons: dict[int, str]
+    """Why each trial that was asked about was chosen."""
+    model: dict[str, Any] | None
+
+    @classmethod
+    def read(cls, path: Path) -> "Facts":
+        with SavedSession(path) as saved:
+            return cls(
+                path.name,
+                saved.created,
+                saved.config,
+                saved.source,
+                saved.layout,
+                saved.trials(),
+                saved.messages("status"),
+                saved.messages("notice"),
+                {query["trial"]: query["reason"] for query in saved.messages("query")},
+                saved.model(),
+            )
+
+    @property
+    def is_speller(self) -> bool:
+        return self.config.paradigm == "p300"
+
+    @property
+    def unit(self) -> str:
+        return "letter" if self.is_speller else "trial"
+
+    @property
+    def checked(self) -> list[Trial]:
+        """The trials that were predicted and later had a label."""
+        return [trial for trial in self.trials if trial.predicted and trial.label]
+
+    @property
+    def minutes(self) -> Floats:
+        """Of signal before each status, without the breaks."""
+        times = [status["time"] for status in self.statuses]
+        steps = np.diff(times, prepend=times[:1])
+        return np.cumsum(steps * ((steps > 0) & (steps < BREAK_SECONDS))) / 60
+
+    def latest(self, field: str) -> Any:
+        """From the last status that has it, or None."""
+        return next((s[field] for s in reversed(self.statuses) if s.get(field)), None)

@@ -1,0 +1,108 @@
+"""How the session ran: the signal, the questions, the delays and what the service remarked."""
+
+from collections import Counter, defaultdict
+from statistics import median
+
+import yaml
+
+from bci_online.evaluation.report import charts
+from bci_online.evaluation.report.facts import Facts
+from bci_online.evaluation.report.markup import Html, note, section, table, tag
+
+REASONS = {"doubt": "in doubt", "check": "at random", "reconfirm": "against its cue"}
+FATES = {"unsure": "not sure", "expired": "no answer", "open": "still open"}
+LEVELS = ("error", "warning", "info")
+
+
+def signal_quality(facts: Facts) -> Html:
+    states: dict[str, Counter[str]] = defaultdict(Counter)
+    sizes: dict[str, list[float]] = defaultdict(list)
+    for status in facts.statuses:
+        for channel in status["channels"]:
+            states[channel["name"]][channel["state"]] += 1
+            sizes[channel["name"]].append(channel["microvolts"] or 0)
+    if not states:
+        return section("Signal quality", note("There was too little signal to judge."))
+    rebuilt = Counter(name for trial in facts.trials for name in trial.repaired)
+    chips = []
+    for name, seen in states.items():
+        faults = [f"{state} {n / seen.total():.0%}" for state, n in seen.items() if state != "ok"]
+        faults += [f"rebuilt in {rebuilt[name]}"] if rebuilt[name] else []
+        size = tag("span", f"{median(sizes[name]):.3g} µV")
+        verdict = tag("small", ", ".join(faults) or "ok")
+        chips.append(tag("div", tag("b", name), size, verdict, class_="bad" if faults else "ok"))
+    totals = {
+        "Samples lost": f"{max(status['lost_samples'] for status in facts.statuses):,}",
+        f"{facts.unit.capitalize()}s kept out of training": _listed(
+            Counter(fault for trial in facts.trials for fault in trial.faults)
+        ),
+        "Markers not used": _listed(facts.latest("marker_faults") or {}),
+        "Channels left out": _listed(facts.latest("left_out") or {}),
+    }
+    return section(
+        "Signal quality",
+        tag("div", *chips, class_="channels"),
+        note(
+            "Each channel's median amplitude within the decoder's bands, and the share of the "
+            "checks, about ten seconds apart, that found a fault."
+        ),
+        tag("dl", *(tag("div", tag("dt", k), tag("dd", v)) for k, v in totals.items())),
+    )
+
+
+def questions(facts: Facts) -> Html:
+    rows = [
+        (
+            trial.number,
+            REASONS.get(facts.reasons.get(trial.number, ""), "–"),
+            f"{trial.predicted} ({trial.confidence:.0%})" if trial.predicted else "–",
+            FATES.get(trial.question, trial.label),
+        )
+        for trial in facts.trials
+        if trial.question
+    ]
+    if not rows:
+        return section("Questions asked", note("None."))
+    heads = (facts.unit.capitalize(), "Asked", "Guess", "Answer")
+    half = len(rows) if len(rows) < 8 else (len(rows) + 1) // 2
+    halves = (tag("div", table(heads, part)) for part in (rows[:half], rows[half:]) if part)
+    return section("Questions asked", tag("div", *halves, class_="beside"))
+
+
+def latency(facts: Facts) -> Html:
+    timed = [at for at, status in enumerate(facts.statuses) if status["latency"]]
+    if not timed:
+        return section("Latency", note("Nothing was predicted, so nothing was timed."))
+    medians, tails = ([facts.statuses[at]["latency"][k] for at in timed] for k in ("median", "p99"))
+    return section(
+        "Latency",
+        charts.latency(facts.minutes[timed], medians, tails),
+        note(
+            f"Typically {median(medians):.2f} ms, and {median(tails):.2f} ms at the 99th "
+            "percentile, from a chunk's arrival in the service to the results that it caused. "
+            "The amplifier, the network and the screen add their own delays."
+        ),
+    )
+
+
+def notices(facts: Facts) -> Html:
+    told = Counter((notice["level"], notice["text"]) for notice in facts.notices)
+    # A standing warning is in many statuses, with figures that change: show each kind once.
+    standing = {w["code"]: w for status in facts.statuses for w in status["warnings"]}
+    for warning in standing.values():
+        told.setdefault((warning["level"], warning["text"]), 1)
+    rows = [
+        (tag("b", level, class_=level), text if count == 1 else f"{text} ({count} times)")
+        for (level, text), count in sorted(told.items(), key=lambda item: LEVELS.index(item[0][0]))
+    ]
+    return section("Notices", table(("Level", "Notice"), rows) if rows else note("None."))
+
+
+def configuration(facts: Facts) -> Html:
+    values = facts.config.model_dump(mode="json")
+    text = yaml.safe_dump(values, sort_keys=False, allow_unicode=True, default_flow_style=None)
+    return section("Configuration", tag("pre", text))
+
+
+def _listed(entries: dict[str, int] | dict[str, str]) -> str:
+    return ", ".join(f"{name} ({detail})" for name, detail in entries.items()) or "none"
