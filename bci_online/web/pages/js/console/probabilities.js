@@ -1,0 +1,43 @@
+// What the decoder makes of the signal right now.
+
+import { classTag, findClass } from "../lib/classes.js";
+import { $, html, redraw, setText } from "../lib/dom.js";
+import { percent } from "../lib/format.js";
+
+const LIKELIEST_SYMBOLS = 4;
+
+export function showProbabilities(session) {
+  const panel = $("#probabilities");
+  const row = (label, colour) =>
+    html("div", { class: "row", "--colour": colour }, label, html("b"), html("span", { class: "meter" }));
+
+  function draw(entries, best, rowFor) {
+    const names = entries.map(([name]) => name);
+    redraw(panel, names, () => names.map(rowFor));
+    entries.forEach(([name, probability], at) => {
+      const line = panel.children[at];
+      line.style.setProperty("--share", probability);
+      line.classList.toggle("best", name === best);
+      setText(line.querySelector("b"), percent(probability));
+    });
+  }
+
+  session.on("feedback", ({ probabilities, label, undecided }) => {
+    if (!session.status) return;
+    draw(Object.entries(probabilities), undecided ? null : label, (name) => {
+      const kind = findClass(session, name);
+      return row(classTag(kind), kind.colour);
+    });
+  });
+  session.on("evidence", ({ probabilities, label }) => {
+    const ranked = Object.entries(probabilities).sort((a, b) => b[1] - a[1]);
+    draw(ranked.slice(0, LIKELIEST_SYMBOLS), label, (name) => row(html("span", {}, name), "var(--accent)"));
+  });
+  session.watch(({ model, state }) => {
+    setText($("#model"), model === null ? "" : `model ${model}`);
+    const running = session.live && state !== "paused";
+    if (model !== null && running && panel.querySelector(".row")) return;
+    const text = model === null ? "Shown once there is a model." : "Nothing is being decoded.";
+    redraw(panel, text, () => html("p", { class: "empty" }, text));
+  });
+}

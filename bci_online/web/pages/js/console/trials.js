@@ -1,0 +1,68 @@
+// The recent trials, newest first, each with a menu that corrects its label.
+
+import { classesOf, classTag, findClass } from "../lib/classes.js";
+import { $, html, redraw, setText } from "../lib/dom.js";
+import { count, percent } from "../lib/format.js";
+import { icon } from "../lib/icons.js";
+
+const ORIGINS = { cue: "cue", answer: "answer", correction: "corrected" };
+const QUESTIONS = { open: "asking…", unsure: "not sure", expired: "no answer" };
+
+export function showTrials(session, request) {
+  const body = $("#trials tbody");
+  const rows = new Map();
+
+  function addRow(number) {
+    const onchange = async () => {
+      await request("label", { trial: number, label: menu.value || null });
+      menu.value = session.trials.get(number).label ?? ""; // until the service says otherwise
+    };
+    const menu = html("select", { "aria-label": `Label of trial ${number}`, onchange });
+    const cells = [html("td"), html("td", {}, menu), html("td")];
+    rows.set(number, html("tr", {}, html("th", { scope: "row" }, String(number)), cells));
+    const older = [...rows.keys()].filter((other) => other < number);
+    body.insertBefore(rows.get(number), rows.get(Math.max(...older)) ?? null);
+  }
+
+  session.watch((status) => {
+    const recent = new Map(session.recent.map((trial) => [trial.trial, trial]));
+    const imagery = status.paradigm === "imagery";
+    const choices = imagery
+      ? classesOf(session).map(({ name, title }) => [name, title])
+      : status.classes.map((symbol) => [symbol, symbol]);
+    const tag = (name) => (imagery ? classTag(findClass(session, name)) : html("b", {}, name));
+    for (const [number, row] of rows) {
+      if (!recent.has(number)) rows.delete(number) && row.remove();
+    }
+    for (const [number, trial] of recent) {
+      if (!rows.has(number)) addRow(number);
+      update(rows.get(number), trial, choices, tag);
+    }
+    $("#no-trials").hidden = recent.size > 0;
+    setText($("#counts"), `${count(status.labels, "label")}, ${count(status.questions, "question")}`);
+  });
+}
+
+function update(row, trial, choices, tag) {
+  const { predicted, confidence, label, origin, question, faults } = trial;
+  const [, read, { firstChild: menu }, source] = row.children;
+  row.classList.toggle("asking", question === "open");
+  redraw(read, [predicted, confidence], () =>
+    predicted ? html("div", {}, tag(predicted), html("small", {}, percent(confidence))) : "–",
+  );
+  redraw(menu, [choices, label], () =>
+    [["", "none"], ...choices].map(([value, title]) =>
+      html("option", { value, selected: value === (label ?? "") }, title),
+    ),
+  );
+  menu.classList.toggle("unset", label === null);
+  const right = label === predicted;
+  const verdict = right ? "read correctly" : "read wrongly";
+  redraw(source, trial, () => [
+    label && predicted &&
+      html("span", { class: right ? "check" : "cross", role: "img", "aria-label": verdict, title: verdict },
+        icon(right ? "check" : "cross")),
+    html("small", {}, QUESTIONS[question] ?? ORIGINS[origin] ?? ""),
+    faults.length > 0 && html("small", { class: "fault", title: "Kept out of training" }, faults.join(", ")),
+  ]);
+}

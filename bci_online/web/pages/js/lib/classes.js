@@ -1,0 +1,86 @@
+// The imagery classes in use, and how each looks: a colour, a direction and a name.
+
+import { html } from "./dom.js";
+import { icon } from "./icons.js";
+import { perSession } from "./saved.js";
+
+/** Degrees run clockwise from the right. */
+const GRAZ = new Map([
+  ["left", { marker: "769", degrees: 180, title: "Left hand" }],
+  ["right", { marker: "770", degrees: 0, title: "Right hand" }],
+  ["feet", { marker: "771", degrees: 90, title: "Feet" }],
+  ["tongue", { marker: "772", degrees: 270, title: "Tongue" }],
+  ["down", { marker: "774", degrees: 90, title: "Down" }],
+  ["up", { marker: "780", degrees: 270, title: "Up" }],
+]);
+const ARROW_KEYS = { 180: "ArrowLeft", 0: "ArrowRight", 90: "ArrowDown", 270: "ArrowUp" };
+const COMPASS = [180, 0, 90, 270];
+const COLOURS = 6;
+
+export const CHOOSABLE = ["left", "right", "feet", "tongue"];
+
+export const chosenClasses = (session) => perSession(session, "classes", null);
+
+/** Those configured; or else those cued so far, with those that the operator chose to add. */
+function namesInUse(session) {
+  if (session.config.classes) return Object.keys(session.config.classes);
+  const known = session.status.classes;
+  const chosen = chosenClasses(session).get() ?? (known.length < 2 ? ["left", "right"] : []);
+  const names = new Set([...known, ...chosen]);
+  return [...new Set([...CHOOSABLE.filter((name) => names.has(name)), ...names])];
+}
+
+export function classesOf(session) {
+  const names = namesInUse(session);
+  return describe(names, (name) => session.config.classes?.[name][0] ?? GRAZ.get(name)?.marker);
+}
+
+export function describe(names, markerOf = () => undefined) {
+  const directions = directionsOf(names);
+  return names.map((name, at) => ({
+    name,
+    title: GRAZ.get(name)?.title ?? name,
+    marker: markerOf(name),
+    degrees: directions[at],
+    key: ARROW_KEYS[directions[at]],
+    colour: `var(--class-${names.length > 4 ? at % COLOURS : COMPASS.indexOf(directions[at])})`,
+  }));
+}
+
+/** The Graz classes keep their usual arrows, and the others take what is left. */
+function directionsOf(names) {
+  if (names.length > 4) return names.map((_, at) => (180 + (360 * at) / names.length) % 360);
+  const free = new Set(COMPASS);
+  const take = (degrees) => (free.delete(degrees) ? degrees : undefined);
+  const usual = names.map((name) => take(GRAZ.get(name)?.degrees));
+  return usual.map((degrees) => degrees ?? take([...free][0]));
+}
+
+export const findClass = (session, name) =>
+  classesOf(session).find((kind) => kind.name === name) ?? describe([name])[0];
+
+export const classTag = (kind) =>
+  html(
+    "span",
+    { class: "class-tag", "--colour": kind.colour },
+    icon("arrow", kind.degrees),
+    html("span", {}, kind.title),
+  );
+
+/** How much of the warm-up is done, in cues or copied letters. */
+export function warmupProgress(session) {
+  const wanted = session.config.queries.warmup;
+  if (session.status.paradigm !== "imagery") {
+    return { done: Math.min(wanted, session.status.labels), total: wanted };
+  }
+  const counts = namesInUse(session).map((name) => Math.min(wanted, session.labelsOf(name)));
+  return { done: counts.reduce((sum, n) => sum + n, 0), total: wanted * counts.length };
+}
+
+/** A pause hides the state, so it is then told from the counts. */
+export function inWarmup(session) {
+  const { state, model, questions } = session.status;
+  if (state !== "paused") return state === "warmup";
+  const { done, total } = warmupProgress(session);
+  return model === null || (done < total && questions === 0);
+}

@@ -1,0 +1,60 @@
+// Imagery trials, for the participant screen and the game alike.
+
+import { chosenClasses, classesOf, inWarmup, warmupProgress } from "../lib/classes.js";
+import { shuffled } from "./run.js";
+
+const UNKNOWN_CLASS = "783";
+/** Beyond the window, so that the person does not relax inside it. */
+const OVERRUN_SECONDS = 0.5;
+const FIRST_FIT_MS = 5000;
+
+const unseen = (session) =>
+  classesOf(session).some(({ name, marker }) => marker && !session.status.classes.includes(name));
+
+export const needsCues = (session) => inWarmup(session) || unseen(session);
+
+/** Yields cues until the warm-up is over. Each is of a class with the fewest labels so far. */
+export async function* warmupCues(run) {
+  const { session } = run;
+  if (!session.config.classes) chosenClasses(session).set(classesOf(session).map(({ name }) => name));
+  while (needsCues(session)) {
+    const cueable = shuffled(classesOf(session).filter((kind) => kind.marker));
+    if (!cueable.length) throw new Error("this session's classes are cued by another program");
+    yield cueable.sort((a, b) => session.labelsOf(a.name) - session.labelsOf(b.name))[0];
+    const { done, total } = warmupProgress(session);
+    if (done === total) await run.until(() => !needsCues(session), FIRST_FIT_MS);
+  }
+}
+
+/**
+ * One trial, of the class `cue` or of the person's choice. `paint` shows its start, and `follow`
+ * gets the class probabilities while it lasts. Gives the trial, with its `prediction` if any.
+ */
+export async function imagine(run, cue, paint, follow) {
+  const { session } = run;
+  const [from, to] = session.config.signal.window;
+  const onset = await run.begin(paint, cue?.marker ?? UNKNOWN_CLASS);
+  let prediction;
+  const listening = [
+    session.on("prediction", (message) => message.onset === onset && (prediction = message)),
+    session.on("feedback", ({ time, probabilities }) => {
+      // The sliding window starts out full of what came before the trial, so it fades in.
+      const share = Math.min(1, (time - onset - from) / (to - from));
+      if (share > 0) follow(leads(probabilities, share));
+    }),
+  ];
+  try {
+    await run.wait(to + OVERRUN_SECONDS);
+    const trial = await run.outcome(onset);
+    return trial && { ...trial, prediction };
+  } finally {
+    listening.forEach((stop) => stop());
+  }
+}
+
+/** For each class, how far it is from chance towards certainty, times `share`. */
+function leads(probabilities, share) {
+  const entries = Object.entries(probabilities);
+  const chance = 1 / entries.length;
+  return new Map(entries.map(([name, p]) => [name, (share * Math.max(0, p - chance)) / (1 - chance)]));
+}

@@ -1,0 +1,115 @@
+// Deciding when this page presents: once asked to, while it can, and never beside another.
+//
+// A page claims the stage with the marker `note presenter ID`. The service puts the claims in
+// one order for everybody, so the latest wins, in whichever window or browser it was made.
+
+import { Clock } from "../lib/clock.js";
+import { ignoreLost, LinkLost } from "../lib/link.js";
+import { Run } from "./run.js";
+
+export class Presenter {
+  /** Why the page stopped by itself: "displaced", "hidden", an Error, or null. */
+  setback = null;
+
+  #session;
+  #clock;
+  #paradigm;
+  #perform;
+  #wanted = false;
+  #abort = null;
+  #run = null;
+  #claim = null;
+  #claimSeen = false;
+
+  /** `perform(run)` presents one block of trials, and is begun anew after an interruption. */
+  constructor(session, paradigm, perform) {
+    this.#session = session;
+    this.#clock = new Clock(session);
+    this.#paradigm = paradigm;
+    this.#perform = perform;
+    session.watch(() => this.#review());
+    session.onNote("start", () => this.start());
+    session.onNote("presenter", (claim) => this.#hear(claim));
+    document.addEventListener("visibilitychange", () => document.hidden && this.#stop("hidden"));
+    addEventListener("pagehide", () => this.#stop("hidden"));
+  }
+
+  get running() {
+    return this.#abort !== null;
+  }
+
+  get #able() {
+    const session = this.#session;
+    return session.live && session.status.paradigm === this.#paradigm && !document.hidden;
+  }
+
+  start() {
+    if (!this.#able) return;
+    this.#wanted = true;
+    this.setback = null;
+    if (this.#session.status.state === "paused") this.#send("resume");
+    this.#session.emit("change");
+  }
+
+  pause() {
+    if (this.running) this.#send("pause");
+  }
+
+  #review() {
+    if (this.#session.ended) this.#wanted = false;
+    const paused = this.#session.status.state === "paused";
+    if (paused && this.#run) this.#run.midTrial = false; // the service has dropped it
+    const due = this.#wanted && this.#able && !paused;
+    if (due && !this.running) this.#present();
+    else if (!due) this.#interrupt();
+  }
+
+  async #present() {
+    const abort = (this.#abort = new AbortController());
+    this.#dropSpoiledTrial();
+    const run = (this.#run = new Run(this.#session, this.#clock, abort.signal));
+    [this.#claim, this.#claimSeen] = [crypto.randomUUID().slice(0, 8), false];
+    try {
+      await this.#session.note(`presenter ${this.#claim}`);
+      abort.signal.throwIfAborted();
+      await this.#perform(run);
+      if (!abort.signal.aborted) this.#stop(null);
+    } catch (error) {
+      if (abort.signal.aborted || error instanceof LinkLost) return;
+      this.#stop(error);
+      reportError(error);
+    }
+  }
+
+  #hear(claim) {
+    if (claim === this.#claim) this.#claimSeen = true;
+    else if (claim !== "none" && this.#claimSeen) this.#stop("displaced");
+  }
+
+  #stop(setback) {
+    if (!this.#wanted) return;
+    this.#wanted = false;
+    this.setback = setback;
+    this.#interrupt();
+    if (setback !== "displaced") this.#session.note("presenter none").catch(ignoreLost);
+    this.#session.emit("change");
+  }
+
+  #interrupt() {
+    this.#abort?.abort();
+    this.#abort = null;
+    this.#dropSpoiledTrial();
+  }
+
+  /** A trial that was cut short must not be learned from, and a pause makes the service drop it. */
+  #dropSpoiledTrial() {
+    if (!this.#run?.midTrial || !this.#session.live) return;
+    this.#run.midTrial = false;
+    this.#send("pause");
+    this.#send("resume");
+  }
+
+  #send(op) {
+    this.#session.request(op).catch(ignoreLost);
+  }
+}

@@ -1,0 +1,16 @@
+import { $, html, redraw } from "../lib/dom.js";
+
+const MOST_DOTS = 40;
+
+/** Say where in the block the person is, in words and as a row of dots. */
+export function showProgress(name, done, total) {
+  const dots = total <= MOST_DOTS ? total : 0;
+  redraw($("#progress"), [name, done, total], () => [
+    html("span", {}, html("b", {}, name), ` ${Math.min(done + 1, total)} of ${total}`),
+    html(
+      "span",
+      { class: "dots", "aria-hidden": "true" },
+      Array.from({ length: dots }, (_, at) => html("i", { class: at < done && "done" })),
+    ),
+  ]);
+}

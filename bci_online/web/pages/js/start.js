@@ -1,0 +1,57 @@
+// The start page: which pages suit this session, and where to begin.
+
+import { $, html, redraw, setText } from "./lib/dom.js";
+import { count } from "./lib/format.js";
+import { addHeader, commandFor, PARADIGMS } from "./lib/header.js";
+import { Session } from "./lib/session.js";
+
+const session = new Session({ history: 1 });
+addHeader(session);
+
+const link = (href, text) => html("a", { href }, text);
+
+function steps(paradigm) {
+  const screen = paradigm === "p300"
+    ? ["the ", link("/speller", "speller")]
+    : ["the ", link("/participant", "participant screen"), " or the ", link("/game", "game")];
+  const monitor = link("/console", "console");
+  if (session.isDemo) {
+    return [
+      ["Open ", screen, " and press Start. The simulated person follows the warm-up."],
+      ["Then use the keyboard to tell it what to do, and answer the questions on its behalf."],
+      ["Keep the ", monitor, " beside it, in a second window, and watch the accuracy climb."],
+    ];
+  }
+  return [
+    ["Open the ", monitor, ", and mend any electrode that it names."],
+    ["Open ", screen, " in a second window, in front of the participant."],
+    ["Press Start in either window. Everything is saved as it happens."],
+  ];
+}
+
+function summary({ paradigm, channels, rate, state, trials, streams }) {
+  const what = `${session.isDemo ? "A demo of" : "A session of"} ${PARADIGMS[paradigm]}`;
+  if (session.ended) return `${what} has ended after ${count(trials, "trial")}.`;
+  if (state === "waiting") return `${what} is waiting for the EEG stream.`;
+  const source = session.isDemo ? "a simulated person" : streams.eeg.name;
+  const size = channels.length ? `: ${count(channels.length, "channel")} at ${rate} Hz` : "";
+  return `${what} is running, with EEG from ${source}${size}.`;
+}
+
+const needs = new Map();
+for (const item of document.querySelectorAll("[data-paradigm]")) {
+  needs.set(item, item.firstElementChild.appendChild(html("p", { class: "needs", hidden: true })));
+}
+
+session.watch((status) => {
+  setText($("#summary"), summary(status));
+  redraw($("#steps"), [status.paradigm, session.isDemo], () =>
+    steps(status.paradigm).map((step) => html("li", {}, html("span", {}, step))),
+  );
+  for (const [item, note] of needs) {
+    const command = commandFor(session, item.dataset.paradigm);
+    note.hidden = item.dataset.paradigm === status.paradigm;
+    item.classList.toggle("unsuited", !note.hidden);
+    redraw(note, command, () => ["Needs ", html("code", {}, command)]);
+  }
+});
