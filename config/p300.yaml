@@ -1,4 +1,4 @@
-# The P300 speller. See docs/speller.md.
+# The P300 speller: xDAWN and shrinkage LDA on each flash, summed into a posterior over the grid.
 version: 1
 paradigm: p300
 
@@ -8,15 +8,18 @@ signal:
   order: 2
   window: [0, 0.7]     # seconds from each flash
 
-classifier: lda
-strategy: margin
-
 speller:
-  # grid: [ABCDEF, GHIJKL, MNOPQR, STUVWX, YZ1234, 56789_]
+  # Each row is a string of one-character symbols, or a list of names: [Y, Z, _, backspace].
+  # grid: [ABCDEF, GHIJKL, MNOPQR, STUVWX, YZ1234, "56789_"]
+  features: xdawn      # or xdawn-tangent, or samples
+  rate: 32             # values kept for each second of the window
   early_stopping: true
-  sure: 0.99           # the probability at which a letter ends early
+  sure: 0.998          # the probability at which a letter ends early
+
+classifier: lda        # or lda-svm, or svm
+strategy: margin
 
 queries:
   warmup: 5            # copied letters
-  below: 0.9           # ask only about letters that ended less sure than this
-  memory: 1            # and only about the letter just spelled
+  below: 0.9           # ask only about a letter that ended less sure than this
+  memory: 1            # and only about the one just spelled

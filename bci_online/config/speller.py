@@ -19,7 +19,7 @@ class SpellerSettings(Settings):
     rate: float = Field(32, ge=4, le=256)
     """Roughly how many values a second are kept of each flash's epoch."""
     early_stopping: bool = True
-    sure: float = Field(0.99, gt=0.5, lt=1)
+    sure: float = Field(0.998, gt=0.5, lt=1)
     """The posterior probability at which early stopping ends a letter."""
 
     @field_validator("grid", mode="before")

@@ -28,6 +28,7 @@ class Epochs:
         self._stride = max(1, round(min(1 / config.speller.rate, (end - start) / 2) * layout.rate))
         self._offset = round(start * layout.rate)
         self._length = max(1, round((end - start) * layout.rate) // self._stride) * self._stride
+        self.shape = (self._length // self._stride, len(config.signal.bands) * len(layout.names))
         self._screen = Screen()
 
     def complete_at(self, flash: float) -> float:
@@ -47,12 +48,11 @@ class Epochs:
             means = np.einsum("bij,tbj->tbi", self._screen.rebuilding(bad), means)
         rebuilt = {self._names[at] for at in np.flatnonzero(bad)}
         artefact = self._screen.is_artefact(self._covariance(means))
-        return Response(means.reshape(len(means), -1).astype(np.float32), rebuilt, artefact)
+        return Response(means.reshape(self.shape).astype(np.float32), rebuilt, artefact)
 
     def learn(self, epochs: Floats) -> None:
         """Take a letter's epochs as what is usual, against which a failed channel stands out."""
-        if len(epochs):
-            self._screen.learn(self._covariance(epochs.reshape(-1, epochs.shape[-1])))
+        self._screen.learn(self._covariance(epochs.reshape(-1, epochs.shape[-1])))
 
     def reduction(self) -> dict[str, Any]:
         return {

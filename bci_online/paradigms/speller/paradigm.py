@@ -12,7 +12,7 @@ from bci_online.arrays import Floats
 from bci_online.classifiers.base import Fitted
 from bci_online.config import Config
 from bci_online.dsp.signal import Signal
-from bci_online.errors import RequestError, suggest
+from bci_online.errors import ConfigError, RequestError, suggest
 from bci_online.markers import Marker
 from bci_online.model import Model
 from bci_online.model.steps import Softmax
@@ -90,8 +90,14 @@ class Speller(Paradigm):
                 yield from self._score(event, self._letter, self._tally, signal, model)
 
     def observe(self, trial: Trial) -> Trial:
-        self._grid.settle(trial.data["groups"].shape[1])
+        symbols, epoch = trial.data["groups"].shape[1], trial.data["epochs"].shape[1:]
+        self._grid.settle(symbols)
         self.classes = self._grid.symbols
+        if symbols != len(self.classes) or epoch != self._epochs.shape:
+            raise ConfigError(
+                "the saved letters were made with another speller.grid, speller.rate or signal; "
+                "keep that session's settings, or start without it"
+            )
         self._epochs.learn(trial.data["epochs"])
         return trial
 
