@@ -1,16 +1,30 @@
 """Keeps LSL on loopback, and finds the public recordings."""
 
+import atexit
 import os
 import subprocess
 import sys
+import tempfile
+import uuid
 from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from bci_online.lsl import LOOPBACK_CONFIG
 
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
-os.environ["LSLAPICFG"] = str(Path(__file__).parents[1] / "bci_online" / "lsl" / "loopback.cfg")
 
-import pytest  # noqa: E402
-from hypothesis import settings  # noqa: E402
+# An LSL session of its own, so that this process and its children see no other test's streams.
+_folder = tempfile.TemporaryDirectory()
+atexit.register(_folder.cleanup)
+_config = Path(_folder.name, "lsl_api.cfg")
+_config.write_text(
+    LOOPBACK_CONFIG.read_text("ascii").replace("[lab]", f"[lab]\nSessionID = {uuid.uuid4().hex}"),
+    "ascii",
+)
+os.environ["LSLAPICFG"] = str(_config)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
@@ -48,3 +62,12 @@ def cli(monkeypatch, capsys):
         return (1, out, err + code) if isinstance(code, str) else (code or 0, out, err)
 
     return run
+
+
+@pytest.fixture
+def lab(tmp_path):
+    from tests.support.lab import Lab
+
+    lab = Lab(tmp_path)
+    yield lab
+    lab.close()

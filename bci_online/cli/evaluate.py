@@ -9,11 +9,9 @@ from typer import Argument, Option
 
 from bci_online.cli import options
 from bci_online.config import load_config, parse_classes
-from bci_online.errors import RecordingError
 from bci_online.evaluation.evaluate import evaluate
 from bci_online.evaluation.priors import load_priors
-from bci_online.paradigms import make_script
-from bci_online.recordings import read_recording
+from bci_online.recordings.series import read_series
 from bci_online.text import printable
 
 
@@ -50,17 +48,7 @@ def command(
         "speller.early_stopping": early_stopping,
     }
     settings = load_config(config, overrides)
-    unused = list(labels or ())
-    one_each = len(unused) == len(files)
-    recordings = []
-    for path in files:
-        recording = read_recording(path, settings.input)
-        withheld = any(cue.label is None for cue in make_script(settings).cues(recording.markers))
-        if unused and (one_each or withheld):
-            recording = read_recording(path, settings.input, unused.pop(0))
-        recordings.append(recording)
-    if unused:
-        raise RecordingError(f"no recording withholds its classes, so drop --labels {unused[0]}")
+    recordings = read_series(files, settings, labels or ())
     result = evaluate(recordings, settings, load_priors(prior or (), settings), mistakes)
     for text in dict.fromkeys(notice.text for notice in result.notices):
         print(f"note: {printable(text)}", file=sys.stderr)

@@ -11,6 +11,7 @@ from bci_online.config.yaml_text import read_yaml
 from bci_online.errors import ConfigError, suggest
 
 METHOD_KEYS = ("features", "classifier", "strategy")
+IMAGERY_KEYS = ("classes", "features", "align", "anatomy")
 
 
 def presets() -> dict[str, Path]:
@@ -29,7 +30,7 @@ def load_config(
 
     Overrides have dotted keys such as `queries.budget`. Those that are None are skipped.
     """
-    values = (base or Config()).model_dump()
+    values = unchanged = (base or Config()).model_dump()
     if name is not None:
         values = _merge(values, _read(str(name)))
         validate(values, f"{name}: ")
@@ -38,7 +39,12 @@ def load_config(
             for part in reversed(key.split(".")):
                 value = {part: value}
             values = _merge(values, value)
-    return validate(values)
+    config = validate(values)
+    # Checked here and not in the schema: a stored speller keeps the defaults of its day.
+    for key in IMAGERY_KEYS if config.paradigm == "p300" else ():
+        if values[key] != unchanged[key]:
+            raise ConfigError(f"{key}: this is for motor imagery, not the speller; remove it")
+    return config
 
 
 def validate(values: Mapping[str, Any], where: str = "") -> Config:

@@ -16,6 +16,7 @@ from bci_online.markers import canonical
 FORMAT_VERSION = 1
 MAX_CLASSES = 32
 MAX_NAME_LENGTH = 100
+SPELLER_STRATEGIES = ("margin", "entropy", "random")
 
 
 class Config(DecoderSettings):
@@ -68,7 +69,13 @@ class Config(DecoderSettings):
 
     @model_validator(mode="after")
     def _strategy_fits(self) -> Self:
-        if missing := self.strategy.needs - self.classifier.gives:
+        if self.paradigm == "p300":
+            # A letter has a posterior whatever the classifier, and no features of its own.
+            if self.strategy.name not in SPELLER_STRATEGIES:
+                raise ValueError(
+                    f"the speller's strategy is one of {', '.join(SPELLER_STRATEGIES)}"
+                )
+        elif missing := self.strategy.needs - self.classifier.gives:
             raise ValueError(
                 f"strategy {self.strategy.name!r} needs {' and '.join(sorted(missing))}, which "
                 f"classifier {self.classifier.name!r} does not give; change one of them"

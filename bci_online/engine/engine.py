@@ -52,7 +52,7 @@ class Engine:
         self.paradigm = make_paradigm(config, layout, classes, earlier)
         self._ledger = Ledger(config.queries, emit)
         self._learner = Learner(self.paradigm, self._announce)
-        self._strays = StrayMarkers()
+        self._strays = StrayMarkers(config.paradigm)
         self._inherited: list[Trial] = []
         self._next_tick = float(self._window)
         self._primed = False
@@ -68,6 +68,11 @@ class Engine:
     def queries(self) -> list[messages.Query]:
         """Those still open."""
         return list(self._ledger.scheduler.open.values())
+
+    @property
+    def fitting(self) -> bool:
+        """Whether a refit is due or under way."""
+        return self._learner.stale or self._learner.busy
 
     def push_samples(self, stamps: Floats, samples: Floats, feedback: bool = True) -> None:
         """Take (samples, every column of the source). Feedback can be skipped to catch up."""

@@ -66,16 +66,17 @@ class Learner:
         self.model: Model | None = None
         self.labels = 0
         self.stale = True
+        self.busy = False
         self.error: str | None = None
         self._paradigm, self._announce = paradigm, announce
         self._checkpoint = FitResult()
 
     def job(self, trials: Sequence[Trial]) -> FitJob:
-        self.stale = False
+        self.stale, self.busy = False, True
         return FitJob(self._paradigm, tuple(trials), self._paradigm.classes, self._checkpoint)
 
     def install(self, result: FitResult) -> None:
-        self.error = result.error
+        self.busy, self.error = False, result.error
         if result.model is None:
             return
         if result.churn is not None:

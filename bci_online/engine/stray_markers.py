@@ -1,14 +1,15 @@
 """Telling the operator about markers that cue nothing, without flooding the screen."""
 
+from bci_online.markers import remedy_for
 from bci_online.protocol.messages import Notice
 
 MAX_REMARKS = 12
 SUSPICIOUS = 5
-REMEDY = "map markers to classes with --classes, as in --classes left=T1,right=T2"
 
 
 class StrayMarkers:
-    def __init__(self) -> None:
+    def __init__(self, paradigm: str) -> None:
+        self._paradigm = paradigm
         self.count = 0
         self._seen: list[str] = []
 
@@ -18,7 +19,10 @@ class StrayMarkers:
         if text in self._seen or len(self._seen) == MAX_REMARKS:
             return None
         self._seen.append(text)
-        remark = f"marker {text[:60]!r} matches no class and is ignored; if it should, {REMEDY}"
+        remedy = remedy_for([text], self._paradigm)
+        remark = (
+            f"marker {text[:60]!r} matches no class and is ignored; if it should not be, {remedy}"
+        )
         return Notice(level="info", code="marker-ignored", text=remark)
 
     def warning(self) -> Notice | None:
@@ -26,5 +30,5 @@ class StrayMarkers:
         if self.count < SUSPICIOUS:
             return None
         seen = ", ".join(repr(text[:30]) for text in self._seen)
-        text = f"markers arrive ({seen}) but none starts a trial; {REMEDY}"
+        text = f"markers arrive ({seen}) but none starts a trial; {remedy_for(self._seen, self._paradigm)}"
         return Notice(level="warning", code="no-class-matches", text=text)

@@ -80,7 +80,7 @@ def evaluate(
 ) -> Evaluation:
     """One person's recordings, in order. `mistakes` is the share of answers given wrongly."""
     takes = stage(recordings, config)
-    _check_scorable(takes)
+    _check_scorable(takes, config)
     classes = make_script(config).classes([cue.label for take in takes for cue in take.cues])
     try:
         config.check_class_count(len(classes))
@@ -144,13 +144,13 @@ class _Person:
         return others[self._rng.integers(len(others))] if slips and truth and others else truth
 
 
-def _check_scorable(takes: Sequence[Take]) -> None:
+def _check_scorable(takes: Sequence[Take], config: Config) -> None:
+    remedy = "put the .mat file of the same name beside it, or give the labels with --labels"
+    if config.paradigm == "p300":
+        remedy = "only copied letters can be scored"
     for take in takes:
         if not any(cue.label for cue in take.cues):
-            raise RecordingError(
-                f"{take.recording.path} withholds its classes; put the .mat file of the same "
-                "name beside it, or give the labels with --labels"
-            )
+            raise RecordingError(f"{take.recording.path} withholds its classes; {remedy}")
     if not any(cue.label for take in takes for cue in take.cues[take.cued :]):
         total = sum(len(take.cues) for take in takes)
         raise RecordingError(

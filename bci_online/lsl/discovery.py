@@ -22,7 +22,9 @@ def is_own(info: pylsl.StreamInfo) -> bool:
 
 
 def could_be_eeg(info: pylsl.StreamInfo) -> bool:
-    return info.type().lower() in EEG_TYPES and info.channel_format() != pylsl.cf_string
+    # MNE-LSL gives no type to a stream that mixes EEG with other channels.
+    typed = info.type().lower() in EEG_TYPES if info.type() else info.nominal_srate() > 0
+    return typed and info.channel_format() != pylsl.cf_string
 
 
 def could_be_markers(info: pylsl.StreamInfo) -> bool:

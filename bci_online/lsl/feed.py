@@ -14,7 +14,7 @@ from pylsl.util import LostError
 from pylsl.util import TimeoutError as LslTimeoutError
 
 from bci_online.arrays import Floats
-from bci_online.errors import BciError
+from bci_online.errors import BciError, StreamError
 from bci_online.lsl.discovery import Directory, describe, is_own, only, source_of
 from bci_online.protocol.messages import StreamHealth
 from bci_online.source import Source
@@ -37,7 +37,7 @@ class Wanted:
     name: str | None
     fits: Callable[[pylsl.StreamInfo], bool]
     continuous: bool
-    """Whether silence is a fault."""
+    """Whether it is a signal: numbers, and never silent."""
 
 
 class Feed:
@@ -87,6 +87,10 @@ class Feed:
                     self._say("refused", str(error))
 
     def _follow(self, info: pylsl.StreamInfo) -> None:
+        if self._wanted.continuous and info.channel_format() == pylsl.cf_string:
+            raise StreamError(
+                f"{info.name()!r} carries text; name another with {self._wanted.flag}"
+            )
         rate = info.nominal_srate()
         seconds = min(360, BUFFER_BYTES / (8 * info.channel_count() * max(rate, 1)))
         inlet = pylsl.StreamInlet(info, max(5, int(seconds)), recover=False, as_numpy=True)

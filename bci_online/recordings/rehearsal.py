@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from bci_online.config import Config
 from bci_online.errors import RecordingError
-from bci_online.markers import Marker, canonical
+from bci_online.markers import Marker, canonical, remedy_for
 from bci_online.paradigms import make_script
 from bci_online.paradigms.base import Cue
 from bci_online.recordings.recording import Recording
@@ -45,7 +45,9 @@ def true_cues(recording: Recording, config: Config) -> list[Cue]:
     except RecordingError as error:
         raise RecordingError(f"{recording.path}: {error}") from error
     if not cues:
-        raise RecordingError(f"{recording.path} holds no trials: {_why_no_trials(recording)}")
+        raise RecordingError(
+            f"{recording.path} holds no trials: {_why_no_trials(recording, config)}"
+        )
     confirmed = [Cue(onset, label) for onset, label in recording.confirmed]
     return [replace(cue, label=(cue_at(confirmed, cue.onset) or cue).label) for cue in cues]
 
@@ -55,11 +57,9 @@ def cue_at(cues: Sequence[Cue], onset: float) -> Cue | None:
     return nearest if nearest and abs(nearest.onset - onset) < SAME_ONSET_SECONDS else None
 
 
-def _why_no_trials(recording: Recording) -> str:
+def _why_no_trials(recording: Recording, config: Config) -> str:
     if not recording.markers:
         return "it has no markers"
-    common = Counter(canonical(marker.text) for marker in recording.markers).most_common(8)
-    return (
-        f"its markers ({', '.join(repr(text[:30]) for text, _ in common)}) match no class; "
-        "map them with --classes, as in --classes left=T1,right=T2"
-    )
+    counts = Counter(canonical(marker.text) for marker in recording.markers)
+    common = ", ".join(repr(text[:30]) for text, _ in counts.most_common(8))
+    return f"its markers ({common}) match no class; {remedy_for(counts, config.paradigm)}"

@@ -56,8 +56,9 @@ class Answers:
                 curve = [{"labels": n} | point for n, point in sorted(session.curve.items())]
                 return {"trials": list(map(TrialUpdate.of, recent)), "curve": curve}
             case requests.Plain(op="state"):
-                queries = engine.queries if engine else []
-                return {"v": VERSION, **dict(session.status()), "queries": queries}
+                queries, fitting = (engine.queries, engine.fitting) if engine else ([], False)
+                status = dict(session.status())
+                return {"v": VERSION, **status, "queries": queries, "fitting": fitting}
             case requests.Plain(op="model"):
                 if engine is None or engine.model_message is None:
                     raise RequestError("there is no model yet; it needs more cued trials")

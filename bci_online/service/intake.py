@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from bci_online.arrays import Floats
 from bci_online.channels import choose_layout
 from bci_online.channels.trigger import TriggerEdges
-from bci_online.errors import RequestError, StreamError
+from bci_online.errors import RequestError
 from bci_online.lsl.clocks import Clocks
 from bci_online.lsl.feed import Consume
 from bci_online.lsl.marker_forms import marker_decoder
@@ -31,8 +31,6 @@ class Intake:
         edges = TriggerEdges()
 
         def consume(stamps: Floats, samples: NDArray[Any]) -> None:
-            if samples.dtype == object:
-                raise StreamError(f"{source.name!r} carries text, not EEG; name another with --eeg")
             local = pylsl.local_clock()
             with self._session.turn(), self._session.surviving():
                 stamps = self.clocks.eeg(stamps, local)

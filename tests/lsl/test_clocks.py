@@ -1,0 +1,46 @@
+import numpy as np
+import pytest
+
+from bci_online.lsl.clocks import Clocks
+from bci_online.markers import Marker
+
+LOCAL, UNIX = 5000.0, 1.8e9
+
+
+def place(eeg_offset, marker_offset, pace=1.0):
+    """How far a marker lands from the sample sent with it, and what the operator was told."""
+    notices = []
+    clocks = Clocks(notices.append, lambda: None)
+    placed = []
+    for step in range(100):
+        local, signal = LOCAL + step / 10, LOCAL + pace * step / 10
+        stamp = clocks.eeg(np.array([signal + eeg_offset]), local)[0]
+        if step in (0, 50, 99):
+            clocks.hold(Marker(signal + marker_offset, "783"), local)
+        placed += clocks.release(local)
+    assert len(placed) == 3
+    return placed[-1].time - stamp, [notice.text.split()[1] for notice in notices]
+
+
+@pytest.mark.parametrize(
+    ("eeg", "markers", "pace", "foreign"),
+    [
+        (0, 0, 1, []),
+        (0, 0, 100, []),
+        (3000, 3000, 1, []),
+        (UNIX, UNIX, 1, []),
+        (UNIX, 0, 1, ["EEG"]),
+        (-LOCAL, 0, 1, ["EEG"]),
+        (0, UNIX, 1, ["marker"]),
+        (0, -300, 1, ["marker"]),
+        (UNIX, -LOCAL, 1, ["marker"]),
+    ],
+)
+def test_only_streams_that_disagree_are_moved(eeg, markers, pace, foreign):
+    error, told = place(eeg, markers, pace)
+    assert abs(error) < 1e-3 and told == foreign
+
+
+def test_a_marker_that_is_merely_early_or_late_keeps_its_stamp():
+    assert place(0, -5) == (pytest.approx(-5), [])
+    assert place(0, 100, pace=50) == (pytest.approx(100), [])

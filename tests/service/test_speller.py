@@ -1,0 +1,33 @@
+"""A recording through `replay`, `run` and a ZMQ client spells what `evaluate` spells."""
+
+import json
+import subprocess
+import sys
+import uuid
+
+import pytest
+
+from tests.support.lab import PATIENCE
+
+
+def test_the_same_letters_live_and_offline(lab, cli, data):
+    files = [data / "p300_guger" / f"s9_{part}.gdf" for part in ("train", "test")]
+    name, method = uuid.uuid4().hex, ("--config", "p300", "--budget", 0)
+    run = lab.start(*method, "--eeg", name, "--markers", f"{name}-markers", "--out", lab.session)
+    assert run.client.state()["trials"] == 0
+    pub, control = run.addresses
+    options = ["--config", "p300", "--name", name, "--pub", pub, "--control", control]
+    replay = [sys.executable, "-m", "bci_online", "replay", *files, "--answer", "--speed", "50"]
+    with subprocess.Popen([*replay, *options], stdout=subprocess.DEVNULL) as player:
+        try:
+            for trial in range(2, 11):
+                run.hears("prediction", trial=trial)
+            assert player.wait(PATIENCE) == 0
+        finally:
+            player.kill()
+    live = [message for message in run.heard("prediction") if not message["cued"]]
+    offline = json.loads(cli("evaluate", *files, *method, "--early-stopping", "--json")[1])
+    assert "".join(message["label"] for message in live) == "WATER"
+    for message, row in zip(live, offline["predictions"], strict=True):
+        assert message["probabilities"] == pytest.approx(row["probabilities"], abs=1e-4)
+    assert run.heard("evidence") and run.stop() == 0

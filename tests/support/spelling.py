@@ -1,0 +1,102 @@
+"""An easy synthetic speller session in each marker form. It proves plumbing, never accuracy."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bci_online.markers import Marker
+from tests.support.signals import Bench
+
+SYMBOLS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ123456789_abcdefghijklm"
+RATE, INTERVAL, PAUSE = 125.0, 0.072, 2.0
+PATTERN = np.array([0.4, 1.0, 0.5, 0.9, -0.3, 0.2])
+
+
+@dataclass(frozen=True)
+class Spelling:
+    stamps: np.ndarray
+    samples: np.ndarray
+    truths: str
+    onsets: list[float]
+    flashes: list[list[tuple[float, int]]]
+    """The time and line of each letter's flashes: rows first, then columns."""
+    side: int
+    form: str = "own"
+    edit: object = list
+
+    def lit(self, line):
+        grid = np.arange(self.side**2).reshape(self.side, -1)
+        return np.vstack([grid, grid.T])[line].tolist()
+
+    def written(self, form, edit=list):
+        return replace(self, form=form, edit=edit)
+
+    def markers(self, cued=3):
+        write = getattr(self, "_" + self.form.replace("-", "_"))
+        letters = [write(at, SYMBOLS.index(t), at < cued) for at, t in enumerate(self.truths)]
+        return self.edit(Marker(*marker) for letter in letters for marker in letter)
+
+    def _own(self, at, target, cued):
+        yield self.onsets[at], f"letter {SYMBOLS[target]}" if cued else "letter"
+        for time, line in self.flashes[at]:
+            yield time, "flash " + " ".join(map(str, self.lit(line)))
+        yield time + 0.1, "end"
+
+    def _openvibe(self, at, target, cued, lead=0.0, labels=True):
+        yield self.onsets[at], "32773"
+        for time, line in self.flashes[at]:
+            yield time - lead, str(33025 + line)
+            if cued and labels:
+                yield time - lead, "33285" if target in self.lit(line) else "33286"
+            yield time, "32779"
+        yield time + 0.1, "32774"
+
+    def _openvibe_lagging(self, *letter):
+        return self._openvibe(*letter, lead=0.06)
+
+    def _openvibe_naming(self, at, target, cued):
+        lines = [33025 + target // self.side, 33025 + self.side + target % self.side] * cued
+        yield from ((self.onsets[at] - 1, str(code)) for code in (32777, *lines, 32778))
+        yield from self._openvibe(at, target, cued, labels=False)
+
+    def _essentials_0(self, at, target, cued, base=0):
+        yield self.onsets[at], "Trial Started"
+        for time, line in self.flashes[at]:
+            fields = [self.side**2, target + base if cued else -1, *np.add(self.lit(line), base)]
+            yield time, "p300,m," + ",".join(map(str, fields))
+        yield time + 0.1, "Trial Ends"
+
+    def _essentials_1(self, *letter):
+        return self._essentials_0(*letter, base=1)
+
+
+FORMS = ("own", "openvibe", "openvibe-lagging", "openvibe-naming", "essentials-0", "essentials-1")
+
+
+def spelling(text="CAT_9", rounds=6, side=6, strength=1.5, seed=0):
+    """Almost 14 flashes a second, so that ten epochs overlap."""
+    rng = np.random.default_rng(seed)
+    period = rounds * 2 * side * INTERVAL + PAUSE
+    count = round((3 + len(text) * period) * RATE)
+    onsets = [round((2 + at * period) * RATE) / RATE for at in range(len(text))]
+    flashes = []
+    for onset in onsets:
+        lines = np.concatenate([rng.permutation(2 * side) for _ in range(rounds)]).tolist()
+        flashes.append([(onset + 0.2 + at * INTERVAL, line) for at, line in enumerate(lines)])
+    samples = 10 * rng.normal(size=(count, len(PATTERN)))
+    session = Spelling(np.arange(count) / RATE, samples, text, onsets, flashes, side)
+    for symbol, letter in zip(text, flashes, strict=True):
+        for time, line in letter:
+            if SYMBOLS.index(symbol) in session.lit(line):
+                wave = np.exp(-(((session.stamps - time - 0.3) / 0.04) ** 2))
+                samples += 10 * strength * np.outer(wave, PATTERN)
+    return session
+
+
+def speller(**overrides):
+    defaults = {"queries__warmup": 3, "queries__budget": 0, "speller__early_stopping": False}
+    return Bench(RATE, "p300", **defaults | overrides)
+
+
+def spelled(bench, first=3):
+    return "".join(trial.predicted or "?" for trial in bench.engine.trials[first:])
