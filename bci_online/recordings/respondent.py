@@ -63,7 +63,7 @@ class Respondent:
             state = self._client.state()
             answered = [self._answer(query) for query in state["queries"]]
             behind = state["time"] is None or state["time"] < reached
-            if not (wait and (behind or state.get("fitting") or any(answered))):
+            if not (wait and (behind or state["fitting"] or any(answered))):
                 return
             if time.monotonic() > deadline:
                 raise StreamError(

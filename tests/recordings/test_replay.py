@@ -2,7 +2,6 @@
 
 import json
 import signal
-import socket
 import subprocess
 import sys
 import uuid
@@ -11,7 +10,6 @@ from contextlib import ExitStack
 import pylsl
 import pytest
 
-from bci_online.client import Client
 from bci_online.store import SavedSession
 
 
@@ -29,36 +27,25 @@ def launch():
         yield start
 
 
-def free_addresses():
-    with socket.socket() as first, socket.socket() as second:
-        for probe in (first, second):
-            probe.bind(("127.0.0.1", 0))
-        return [f"tcp://127.0.0.1:{probe.getsockname()[1]}" for probe in (first, second)]
-
-
-def test_replay_into_run_predicts_as_evaluate_does(data, cli, launch, tmp_path):
+def test_replay_into_run_predicts_as_evaluate_does(data, cli, launch, lab):
     recording, name = data / "graz_sample/sample.gdf", uuid.uuid4().hex
     offline = json.loads(cli("evaluate", recording, "--json")[1])
-    pub, control = free_addresses()
-    addresses = "--pub", pub, "--control", control
-    streams = "--eeg", name, "--markers", f"{name}-markers"
-    service = launch("run", *streams, *addresses, "--no-web", "--out", tmp_path / "session")
+    service = lab.start("--eeg", name, "--markers", f"{name}-markers", "--out", lab.session)
+    addresses = "--pub", service.addresses[0], "--control", service.addresses[1]
     replay = launch("replay", recording, "--name", name, "--speed", 500, "--answer", *addresses)
     out, err = replay.communicate(timeout=240)
     assert replay.returncode == 0, err
-    with Client(pub, control, timeout=30) as client:
-        client.stop()
-    service.communicate(timeout=60)
+    assert service.stop() == 0
 
     rows = offline["predictions"]
-    with SavedSession(tmp_path / "session") as session:
+    with SavedSession(lab.session) as session:
         trials = session.trials()[-len(rows) :]
     assert [trial.question is not None for trial in trials] == [row["asked"] for row in rows]
     assert any(row["asked"] for row in rows)
     for trial, row in zip(trials, rows, strict=True):
         assert trial.probabilities == pytest.approx(row["probabilities"], abs=1e-6)
     assert f"accuracy   {offline['accuracy']:.3f}" in out
-    again = json.loads(cli("inspect", tmp_path / "session", "--json")[1])
+    again = json.loads(cli("inspect", lab.session, "--json")[1])
     assert (again["samples"], again["labels"]) == (97419, offline["labels"])
 
 
