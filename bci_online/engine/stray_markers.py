@@ -30,5 +30,6 @@ class StrayMarkers:
         if self.count < SUSPICIOUS:
             return None
         seen = ", ".join(repr(text[:30]) for text in self._seen)
-        text = f"markers arrive ({seen}) but none starts a trial; {remedy_for(self._seen, self._paradigm)}"
+        remedy = remedy_for(self._seen, self._paradigm)
+        text = f"markers arrive ({seen}) but none starts a trial; {remedy}"
         return Notice(level="warning", code="no-class-matches", text=text)
