@@ -1,0 +1,119 @@
+"""Fitting a model to a snapshot of the trials."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from bci_online.arrays import Floats, Ints
+from bci_online.classifiers.bayes import Bayes, fit_log_odds
+from bci_online.decoders.alignment import Aligned
+from bci_online.decoders.anatomy import Head
+from bci_online.decoders.blend import blend
+from bci_online.decoders.knowledge import Knowledge
+from bci_online.decoders.runs import RUN_TRIALS, FittedModel, class_effect
+from bci_online.decoders.settings import DecoderSettings
+from bci_online.features.tangent import TangentSpace
+from bci_online.model import Model, run
+from bci_online.model.steps import Concatenate, Softmax, Tangent
+
+Reduced = Mapping[str, Floats]
+"""What a decoder keeps of a trial, so that refits need not work it out again."""
+
+MOST_LABELS = 480
+"""An aligned fit takes the latest labels of each class, up to this many in all."""
+RECENT_TRIALS = 200
+
+
+class Fitter:
+    """Immutable. `knowledge` is None where trials are not aligned."""
+
+    def __init__(self, settings: DecoderSettings, head: Head, knowledge: Knowledge | None) -> None:
+        self._settings, self._knowledge, self._groups = settings, knowledge, head.groups()
+        # This pair takes prior knowledge directly, and needs only each trial's tangent vector.
+        self._direct = (
+            knowledge is not None
+            and isinstance(settings.features, TangentSpace)
+            and isinstance(settings.classifier, Bayes)
+        )
+
+    def keep(self, aligned: Aligned, revised: Aligned | None) -> dict[str, Floats]:
+        """Revised arrays stand for this trial, if it is usable, and the usable ones before it."""
+        kept = {"tangent": aligned.tangents[0], "covariance": aligned.covariances[0]}
+        if revised is not None:
+            kept |= {"revised tangent": revised.tangents, "revised covariance": revised.covariances}
+        return {k: v for k, v in kept.items() if k.endswith("tangent") or not self._direct}
+
+    def features(self, model: Model, trials: Sequence[Reduced]) -> Floats:
+        if self._direct:
+            return np.array([trial["tangent"] for trial in trials])
+        if self._knowledge is not None and isinstance(blended := model.features[0], Concatenate):
+            own, (_, prior) = blended.branches
+            covariances, tangents = (
+                np.array([trial[key] for trial in trials]) for key in ("covariance", "tangent")
+            )
+            return np.hstack([run(own, covariances), prior(tangents)])
+        return run(model.features, np.array([trial["covariance"] for trial in trials]))
+
+    def fit(
+        self, trials: Sequence[Reduced], labels: Sequence[str | None], cued: tuple[str, ...]
+    ) -> Model | None:
+        counts = Counter(labels)
+        taught = tuple(name for name in cued if counts[name] >= 2)
+        if self._knowledge is None:
+            known, codes = _labelled(labels, taught, len(labels))
+            covariances = np.array([trials[at]["covariance"] for at in known])
+            return self._fit_configured(covariances, codes, taught) if len(taught) > 1 else None
+        told = self._knowledge.classes(cued)
+        classes = tuple(name for name in cued if name in told + taught) if len(cued) > 1 else told
+        if len(classes) < 2:
+            return None
+        known, codes = _labelled(labels, classes, MOST_LABELS // len(classes))
+        recent = list(range(len(trials))[-RECENT_TRIALS:])
+        labelled, tangents = self._gather(trials, "tangent", known, recent)
+        hunches = self._knowledge.hunches(classes, tangents, labelled, codes)
+        if self._direct or taught != classes:
+            log_odds = fit_log_odds(labelled, codes, len(classes), self._groups, hunches).log_odds
+            model = Model(classes, (Tangent(),), (log_odds,), (Softmax(),))
+            scores = log_odds(tangents)
+        else:
+            own, covariances = self._gather(trials, "covariance", known, recent)
+            model = self._fit_configured(own, codes, classes)
+            if hunches is not None:
+                prior = fit_log_odds(labelled, codes, len(classes), None, hunches).log_odds
+                model = blend(model, prior, covariances, tangents, len(known))
+            scores = run(model.classifier, self.features(model, [trials[at] for at in recent]))
+        latest = zip(known[-RUN_TRIALS:], codes[-RUN_TRIALS:].tolist(), strict=True)
+        return FittedModel(
+            classes,
+            model.features,
+            model.classifier,
+            model.link,
+            uncorrected=model.classifier,
+            effect=class_effect(scores, model.link),
+            labels={int(trials[at]["place"][0]): code for at, code in latest},
+        )
+
+    def _fit_configured(self, covariances: Floats, codes: Ints, classes: tuple[str, ...]) -> Model:
+        features = self._settings.features.fit(covariances, codes)
+        fitted = self._settings.classifier.fit(run(features, covariances), codes)
+        return Model(classes, features, fitted.scores, fitted.link)
+
+    def _gather(self, trials: Sequence[Reduced], key: str, *picks: list[int]) -> list[Floats]:
+        """The best view that there is of the picked trials."""
+        views: list[Floats] = []
+        for trial in trials:
+            views.append(trial[key])
+            if (revised := trial.get(f"revised {key}")) is not None:
+                views[-len(revised) :] = revised
+        empty = np.zeros((0, len(self._groups.numbers)))
+        return [np.array([views[at] for at in pick]) if pick else empty for pick in picks]
+
+
+def _labelled(
+    labels: Sequence[str | None], classes: tuple[str, ...], most: int
+) -> tuple[list[int], Ints]:
+    """Where the latest `most` labels of each class are, in order, and their classes' numbers."""
+    places = ([at for at, label in enumerate(labels) if label == name] for name in classes)
+    known = sorted(at for own in places for at in own[-most:])
+    return known, np.array([classes.index(labels[at]) for at in known], int)
