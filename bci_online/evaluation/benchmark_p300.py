@@ -105,7 +105,7 @@ def gaussians(distance: float, rng: np.random.Generator) -> dict[str, list[float
         shift = (member - 0.5) * distance / np.sqrt(dimension)
         return rng.standard_normal((2 * each, dimension)) + shift[:, None], member
 
-    sets = [(draw(TRAINED_EACH, size), draw(TESTED_EACH, size)) for size in DIMENSIONS]
+    sets = [(draw(TRAINED_EACH, size), draw(TESTED_EACH, size)) for size in DIMENSIONS.tolist()]
     return {
         name: [
             float(np.mean((_plain(classifier)(*train, test) > 0) == truth))

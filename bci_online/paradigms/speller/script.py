@@ -41,7 +41,8 @@ class SpellerScript(Script):
     def showing(self, markers: Sequence[Marker], cues: Sequence[Cue]) -> list[Marker]:
         """Every hint goes, and a letter that is to be shown starts with our own `letter R`."""
         shown = {cue.onset: cue.label for cue in cues}
-        reader, rewritten = Reader(Counter()), []
+        reader = Reader(Counter())
+        rewritten: list[Marker] = []
         for marker in markers:
             text = canonical(marker.text)
             naming = reader.openvibe.naming

@@ -1,0 +1,66 @@
+"""The speller's figures, and the public recordings."""
+
+import json
+
+import numpy as np
+import pytest
+from sklearn.metrics import roc_auc_score
+
+from bci_online.config import load_config
+from bci_online.evaluation.speller import auc, bits_per_letter, figures
+from bci_online.evaluation.trials import read_trials
+from bci_online.trial import Trial
+
+
+@pytest.fixture
+def evaluate(cli, data):
+    def run(warmup, *arguments):
+        files = [data / name if name.endswith(".gdf") else name for name in arguments]
+        options = ("--config", "p300", "--budget", 0, "--warmup", warmup, "--json")
+        code, out, err = cli("evaluate", *files, *options)
+        assert code == 0, err
+        result = json.loads(out)
+        return result | {"text": "".join(row["label"] for row in result["predictions"])}
+
+    return run
+
+
+def test_auc_agrees_with_scikit_learn_on_ties():
+    rng = np.random.default_rng(0)
+    targets = rng.random(200) < 0.2
+    scores = (rng.normal(size=200) + targets).round()
+    assert auc(scores, targets) == pytest.approx(roc_auc_score(targets, scores))
+
+
+def test_figures_by_hand():
+    data = {"scores": np.array([2.0, 1, 0]), "groups": np.eye(4)[:3], "times": np.array([1, 2, 6])}
+    trial = Trial(0, data, probabilities={"A": 0.7, "B": 0.1, "C": 0.1, "D": 0.1})
+    expected = {"auc": 1, "flashes_per_letter": 3, "letters_per_minute": 6, "bits_per_minute": 12}
+    assert figures([trial], ["A"]) == expected
+    assert figures([Trial(0, {})], ["A"]) == {}
+    assert bits_per_letter(0.89, 2) == pytest.approx(0.5, abs=1e-3)
+
+
+def test_guger_spells_water(evaluate):
+    results = [
+        evaluate(5, *(f"p300_guger/{s}_{x}.gdf" for x in ("train", "test"))) for s in ("s7", "s9")
+    ]
+    assert [result["text"] for result in results] == ["WATER", "WATER"]
+    assert np.mean([result["auc"] for result in results]) >= 0.86
+
+
+def test_wadsworth_spells_ham_and_pie_with_few_flashes(evaluate, data):
+    files = [f"p300_wadsworth/{path.name}" for path in sorted(data.glob("p300_wadsworth/*.gdf"))]
+    result = evaluate(9, *files, "--early-stopping")
+    assert result["text"] == "HAMPIE" and result["flashes_per_letter"] <= 90
+
+
+def test_the_untouched_openvibe_recording_needs_no_setting(evaluate):
+    result = evaluate(3, "p300_openvibe/speller_7x7.gdf")
+    assert result["auc"] >= 0.95 and result["accuracy"] == 1 and len(result["classes"]) == 49
+    assert result["marker_faults"] == {"doubled": 1}
+
+
+def test_a_unity_recording_that_never_ends_its_letter(data):
+    found = read_trials([data / "formats" / "unity_p300.xdf"], load_config("p300"))
+    assert found.labels == ("B",) and found.trials[0].data["groups"].shape[1] == 16
