@@ -35,6 +35,8 @@ def command(
     """Try it with no hardware: a simulated person, the service and a front end."""
     if speed is not None and not speed >= SLOWEST:
         raise ConfigError(f"--speed must be {SLOWEST} or more, not {speed:g}")
+    if out and os.path.lexists(out):
+        raise ConfigError(f"{out} exists; choose another --out")
     # liblsl reads this once, at its first use. The service inherits it.
     os.environ["LSLAPICFG"] = str(LOOPBACK_CONFIG)
     check_lsl()

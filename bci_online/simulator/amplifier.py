@@ -41,8 +41,12 @@ class Amplifier:
     def mark(self, marker: Marker) -> None:
         self._markers.push_sample([marker.text], self.origin + marker.time)
 
-    def push(self, seconds: float) -> None:
-        """Send the next chunk when it is due: at least one sample, at most so many seconds."""
+    @property
+    def idle_seconds(self) -> float:
+        return pylsl.local_clock() - self._due
+
+    def wait(self, seconds: float) -> int:
+        """Until the next chunk is due. Returns its size: one sample, up to so many seconds."""
         count = max(1, round(RATE * min(seconds, TICK_SECONDS * self.speed, LONGEST_CHUNK_SECONDS)))
         now = pylsl.local_clock()
         # At real speed the stamps must stay on the clock. At any other, lost time stays lost.
@@ -50,6 +54,9 @@ class Amplifier:
             self._due = max(self._due, now - TICK_SECONDS)
         self._due += count / RATE / self.speed
         time.sleep(max(0, self._due - now))
+        return count
+
+    def push(self, count: int) -> None:
         stamps = self.origin + self._person.time + np.arange(count) / RATE
         self._eeg.push_chunk(self._person.read(count).astype(np.float32), stamps.tolist())
 

@@ -15,7 +15,7 @@ from bci_online.protocol import DEFAULT_CONTROL, DEFAULT_PUB
 from bci_online.simulator.tether import PARTING_SECONDS
 
 ANY_PORT = "tcp://127.0.0.1:*"
-_GREETING = re.compile(r"publishing on (\S+), taking requests on (\S+)\npages at (\S+)\nsaving to")
+_ADDRESS = re.compile(r"(publishing on|taking requests on|pages at) (\S+[^\s,])")
 
 
 class Child:
@@ -38,19 +38,22 @@ class Child:
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         self._lines: deque[str] = deque(maxlen=20)
-        self._greeting: re.Match[str] | None = None
+        self._addresses: dict[str, str] = {}
         self._spoken = threading.Event()
         self._reader = threading.Thread(target=self._read, name="service output", daemon=True)
         self._reader.start()
         try:
             while not self._spoken.wait(0.1):  # without a timeout, Windows would ignore Ctrl-C
                 pass
-        finally:
-            if self._greeting is None:
-                self._end()
-        if self._greeting is None:
+        except KeyboardInterrupt:
+            self._end()
+            raise
+        if not self._has_begun():
+            self._end()
             raise StreamError(self._last_words())
-        self.pub, self.control, self.pages = self._greeting.groups()
+        self.pub: str = self._addresses["publishing on"]
+        self.control: str = self._addresses["taking requests on"]
+        self.pages: str = self._addresses["pages at"]
 
     @classmethod
     def start(cls, arguments: Sequence[str]) -> "Child":
@@ -88,10 +91,14 @@ class Child:
         with self._process.stdout as output:
             for line in output:
                 self._lines.append(line)
-                if not self._greeting and (greeting := _GREETING.search("".join(self._lines))):
-                    self._greeting = greeting
+                if not self._has_begun():
+                    self._addresses.update(_ADDRESS.findall(line))
+                if self._has_begun():
                     self._spoken.set()
         self._spoken.set()
+
+    def _has_begun(self) -> bool:
+        return len(self._addresses) == 3
 
     def _last_words(self) -> str:
         for line in reversed(self._lines):

@@ -22,7 +22,7 @@ from bci_online.simulator.stage import TOPICS, Ended, Stage
 from bci_online.text import printable
 
 HEADLESS_SPEED = 20.0
-REQUEST_SECONDS = 15.0
+REQUEST_SECONDS = 2.0
 
 
 @dataclass(frozen=True)

@@ -12,12 +12,12 @@ MOTOR_AREAS = {"left": ("C4",), "right": ("C3",), "feet": ("Cz",), "tongue": ("C
 """Imagining a movement damps the mu and beta rhythms around these electrodes."""
 MOVEMENTS = tuple(MOTOR_AREAS)
 
-BACKGROUND_SOURCES, IDLE_SOURCES = 48, 8
+BACKGROUND_SOURCES, IDLE_SOURCES = 48, 24
 # In microvolts, at the electrode that sees the source best.
-BACKGROUND, SENSOR, IDLE_ALPHA, MU, BETA = 3.5, 1.0, 4.0, 6.0, 3.5
-BASELINE_DRIFT, BLINK, P300, N200, VISUAL = 15.0, 60.0, 5.0, -3.0, 1.0
+BACKGROUND, SENSOR, IDLE_ALPHA, MU, BETA = 3.5, 1.0, 4.0, 2.2, 1.2
+BASELINE_DRIFT, BLINK, P300, N200, VISUAL = 15.0, 60.0, 8.0, -6.0, 1.0
 
-DAMPING = (0.25, 0.65)
+DAMPING = (0.5, 0.7)
 """The share of a rhythm's amplitude that imagery removes. It differs from try to try."""
 REACTION_SECONDS, FADE_SECONDS = 0.15, 0.4
 SECONDS_BETWEEN_BLINKS = (2.0, 12.0)

@@ -4,7 +4,6 @@ import math
 import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from typing import Any
 
 from bci_online.client import Client
 from bci_online.errors import RequestError, StreamError
@@ -19,8 +18,10 @@ from bci_online.simulator.waves import RATE
 TOPICS = ("status", "notice", "trial", "query", "marker")
 PATIENCE_SECONDS = 60.0
 POLL_SECONDS = 0.002
-LEAD_SECONDS = 1.0
-"""How much signal may be on its way to the service."""
+IDLE_SECONDS = 1.0
+SCRIPTED_LEAD, FOLLOWING_LEAD = 1.0, 0.1
+"""Seconds of signal that may be on their way to the service, above real speed. A page's marker
+is stamped by the signal that has arrived, and the person cannot react in what is already sent."""
 
 
 class Ended(Exception):
@@ -41,7 +42,7 @@ class Stage:
     ) -> None:
         self._person, self._mind, self._amplifier = person, mind, amplifier
         self._client, self._scoreboard, self._going = client, scoreboard, going
-        self._status: dict[str, Any] = {}
+        self._state: str | None = None
         self._confirmed = 0.0
         """The person's time up to which the service is known to have the signal."""
         self._unechoed: list[str] = []
@@ -49,19 +50,19 @@ class Stage:
 
     def connect(self) -> None:
         """A message shows that the subscription is in place, so none will be missed."""
-        self._until(lambda: bool(self._status) and self._amplifier.heard)
+        self._until(lambda: self._state is not None and self._amplifier.heard)
 
     def follow(self, enough: Callable[[], bool]) -> None:
         """Stream while the pages give the cues."""
         while not enough():
-            self._stream(math.inf)
+            self._stream(math.inf, FOLLOWING_LEAD)
 
     def perform(self, steps: Iterable[Step]) -> None:
         """Give the cues and answer the questions. The service finishes each step before the
         next begins, so a session at any speed is the one that it would be at real speed."""
         for text, seconds in steps:
-            while self._status["state"] == "paused":
-                self._stream(math.inf)
+            while self._state == "paused":
+                self._stream(math.inf, FOLLOWING_LEAD)
             if text is not None:
                 marker = Marker(self._person.time, text)
                 self._unechoed.append(text)
@@ -69,68 +70,62 @@ class Stage:
                 self._react(marker)
             end = self._person.time + seconds
             while (left := end - self._person.time) > 0.5 / RATE:
-                self._stream(left)
+                self._stream(left, SCRIPTED_LEAD)
             self._until(self._settled)
         self._listen(0.2)
 
-    def _stream(self, seconds: float) -> None:
-        self._amplifier.push(seconds)
+    def _stream(self, seconds: float, lead: float) -> None:
+        count = self._amplifier.wait(seconds)
         self._listen(0)
-        if self._person.time - self._confirmed > LEAD_SECONDS and self._amplifier.speed > 1:
-            self._until(lambda: self._caught_up(self._request("state")))
+        self._amplifier.push(count)
+        if self._amplifier.speed > 1 and self._person.time - self._confirmed > lead:
+            self._until(lambda: self._has_signal(self._client.state()["time"]))
 
-    def _caught_up(self, state: dict[str, Any]) -> bool:
-        if state["time"] is not None:
-            self._confirmed = state["time"] - self._amplifier.origin
+    def _has_signal(self, newest: float | None) -> bool:
+        if newest is not None:
+            self._confirmed = newest - self._amplifier.origin
         return self._confirmed > self._person.time - 1.5 / RATE
 
     def _settled(self) -> bool:
         if self._unechoed:
+            # The service holds back a marker that finds the EEG silent.
+            if self._amplifier.idle_seconds > IDLE_SECONDS:
+                self._amplifier.push(self._amplifier.wait(0))
             return False
-        state = self._request("state")
+        state = self._client.state()
         for query in state["queries"]:
             truth = self._mind.recall(query["onset"] - self._amplifier.origin)
-            self._request("label", trial=query["trial"], label=truth)
-        return self._caught_up(state) and not (state["queries"] or state.get("fitting"))
+            self._client.label(query["trial"], truth)
+        return self._has_signal(state["time"]) and not (state["queries"] or state.get("fitting"))
 
     def _react(self, marker: Marker) -> None:
         if choice := self._mind.hear(marker):
             onset = marker.time + self._amplifier.origin
-            with suppress(RequestError):  # the page's clock was too far off for its trial to count
-                self._request("mark", marker=f"{IMAGINED}{choice}", time=onset)
+            with suppress(RequestError, TimeoutError):  # a note is not worth a session
+                self._client.request("mark", marker=IMAGINED + choice, time=onset)
 
     def _listen(self, timeout: float) -> None:
         while received := self._client.receive(timeout):
             topic, message = received
             self._scoreboard.hear(topic, message)
             if topic == "status":
-                self._status, self._mind.in_use = message, message["classes"]
+                self._state, self._mind.in_use = message["state"], message["classes"]
             elif topic == "marker" and self._unechoed[:1] == [message["marker"]]:
                 del self._unechoed[0]
             elif topic == "marker":
                 self._react(Marker(message["time"] - self._amplifier.origin, message["marker"]))
             timeout = 0
-        if self._status.get("state") == "stopped" or not self._going():
+        if self._state == "stopped" or not self._going():
             raise Ended
-
-    def _request(self, op: str, **fields: Any) -> dict[str, Any]:
-        try:
-            return self._client.request(op, **fields)
-        except TimeoutError as error:
-            self._listen(0)
-            raise _stuck() from error
 
     def _until(self, done: Callable[[], bool]) -> None:
         deadline = time.monotonic() + PATIENCE_SECONDS
-        while not done():
+        while time.monotonic() < deadline:
+            with suppress(TimeoutError):  # it is busy, or else `_listen` finds that it has ended
+                if done():
+                    return self._listen(0)
             self._listen(POLL_SECONDS)
-            if time.monotonic() > deadline:
-                raise _stuck()
-        self._listen(0)
-
-
-def _stuck() -> StreamError:
-    return StreamError(
-        "the service is not following the simulated person; check that no firewall blocks "
-        "127.0.0.1, and that the computer is not overloaded"
-    )
+        raise StreamError(
+            "the service is not following the simulated person; check that no firewall blocks "
+            "127.0.0.1, and that the computer is not overloaded"
+        )
