@@ -1,4 +1,33 @@
-"""Keeping other people's text harmless on a terminal."""
+"""Other people's text: reading it as it was saved, and showing it harmlessly."""
+
+import codecs
+import re
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_UNDECODED = re.compile("[\udc80-\udcff]")
+
+
+def decode_file(content: bytes) -> str:
+    """UTF-8, UTF-16, UTF-32 or the Western Windows code page."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if content.startswith(mark):
+            return content.decode(encoding, "replace")
+    if b"\0" in content[:2]:
+        return content.decode("utf-16-be" if content[0] == 0 else "utf-16-le", "replace")
+    return decode_leniently(content.removeprefix(codecs.BOM_UTF8))
+
+
+def decode_leniently(content: bytes) -> str:
+    """UTF-8, with each byte that is not UTF-8 read in the Western Windows code page."""
+    return _UNDECODED.sub(
+        lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"),
+        content.decode("utf-8", "surrogateescape"),
+    )
 
 
 def printable(text: str) -> str:

@@ -1,6 +1,6 @@
 """The `bci-online` command. Each subcommand is the function `command` of its own module."""
 
-import importlib
+import importlib.metadata
 import io
 import os
 import sys
@@ -20,6 +20,10 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+
+    if sys.argv[1:] == ["--version"]:
+        print(f"bci-online {importlib.metadata.version('bci-online')}")
+        sys.exit(0)
 
     import typer
 

@@ -1,24 +1,18 @@
 """YAML as people save it, read into plain strings, lists and dictionaries."""
 
-import codecs
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from bci_online.errors import ConfigError
+from bci_online.text import decode_file
 
 MAX_BYTES = 64 * 1024
 MAX_DEPTH = 16
 MAX_VALUES = 20_000
 """Counted with aliases expanded, which can make a small file enormous."""
 
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _NULLS = ("", "~", "null", "Null", "NULL")
 
 
@@ -28,6 +22,8 @@ def read_yaml(path: Path) -> Any:
             content = file.read(MAX_BYTES + 1)
     except OSError as error:
         raise ConfigError(f"cannot read {path}: {error.strerror}; check the path") from error
+    if not content.strip():
+        raise ConfigError(f"{path} is empty; put settings in it, or leave out --config")
     try:
         return parse_yaml(content)
     except ConfigError as error:
@@ -39,11 +35,9 @@ def parse_yaml(content: bytes) -> Any:
     if len(content) > MAX_BYTES:
         raise ConfigError(f"larger than {MAX_BYTES // 1024} KiB, so it is no configuration")
     try:
-        text = _decode(content).replace("\xa0", " ").rstrip("\x1a")
+        text = decode_file(content).replace("\xa0", " ").rstrip("\x1a")
         _check_depth(text)
         root = yaml.compose(text, yaml.BaseLoader)
-    except UnicodeError as error:
-        raise ConfigError("cannot be read as text; save it as UTF-8") from error
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         remedy = "indent with spaces" if "'\\t'" in str(error.problem) else "check the YAML there"
@@ -51,18 +45,6 @@ def parse_yaml(content: bytes) -> Any:
     except yaml.YAMLError as error:
         raise ConfigError("holds control characters; save it as plain UTF-8 text") from error
     return None if root is None else _Builder().build(root, 0)
-
-
-def _decode(content: bytes) -> str:
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if content.startswith(mark):
-            return content.decode(encoding)
-    if b"\0" in content[:2]:
-        return content.decode("utf-16-be" if content[0] == 0 else "utf-16-le")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1252")
 
 
 def _check_depth(text: str) -> None:

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from bci_online.arrays import Floats
+from bci_online.dsp.signal import HISTORY_SECONDS
 from bci_online.markers import Marker
 from bci_online.protocol.messages import Notice
 
@@ -56,9 +57,11 @@ class Clocks:
     def release(self, local: float) -> list[Marker]:
         """The markers that can be placed by now, on the clock of the EEG."""
         placed = []
-        while self._held and self._seconds and local - self._arrival < STALE_SECONDS:
+        while self._held and self._seconds:
             marker, arrival = self._held[0]
-            if (time := self._place(marker.time, arrival)) is None:
+            flowing = local - self._arrival < STALE_SECONDS
+            time = self._place(marker.time, arrival) if flowing else self._place_nearby(marker.time)
+            if time is None:
                 break
             placed.append(Marker(time, marker.text))
             self._held.popleft()
@@ -81,6 +84,12 @@ class Clocks:
 
     def _lead(self) -> float:
         return max(second.lead for second in self._seconds)
+
+    def _place_nearby(self, stamp: float) -> float | None:
+        """While no EEG arrives, only a marker that belongs near the last of it can be placed."""
+        time = stamp + min(self._marker_shifts, default=0.0)
+        newest = self._stamp - (self._lead() if self._eeg_foreign else 0)
+        return time if -HISTORY_SECONDS < time - newest < FOREIGN_SECONDS else None
 
     def _place(self, stamp: float, arrival: float) -> float | None:
         eeg_then = arrival + (0 if self._eeg_foreign else self._lead())

@@ -9,6 +9,7 @@ from pylsl.info import XMLElement
 from bci_online.errors import StreamError
 from bci_online.lsl.outlets import OWN_PREFIX
 from bci_online.source import Channel, Source
+from bci_online.text import decode_leniently
 
 SURVEY_SECONDS = 2.0
 """Every stream that is there has answered by then."""
@@ -93,4 +94,4 @@ def _text(entry: XMLElement, key: str) -> str:
     try:
         return entry.child_value(key)
     except UnicodeDecodeError as error:  # a unit of µV in a Windows code page
-        return error.object.decode("cp1252", "replace")
+        return decode_leniently(error.object)

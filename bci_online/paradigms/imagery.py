@@ -53,7 +53,7 @@ class Imagery(Paradigm):
         self._config, self._layout = config, layout
         self._book = CueBook(config)
         self._screen = Screen()
-        self._decoder = ImageryDecoder(config, layout.names, earlier)
+        self._decoder = ImageryDecoder(config, layout.names, earlier, self.classes)
         self._pending: list[_Pending] = []
         self._last_onset = -np.inf
         self._reject_next = False

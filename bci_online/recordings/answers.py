@@ -1,6 +1,5 @@
 """Label files: the class of each trial, for a recording whose cues withhold it."""
 
-import codecs
 import csv
 import re
 from itertools import dropwhile
@@ -9,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from bci_online.errors import RecordingError
+from bci_online.text import decode_file
 
 MAX_CLASS = 99
 _GRAZ_CUES = range(769, 773)
@@ -29,7 +29,7 @@ def read_answers(path: Path) -> tuple[int, ...]:
     except OSError as error:
         raise RecordingError(f"cannot read {path}: {error.strerror}; check --labels") from error
     is_mat = content.startswith(b"MATLAB") or path.suffix.lower() == ".mat"
-    answers = _read_mat(path) if is_mat else _read_text(path, _decode(content))
+    answers = _read_mat(path) if is_mat else _read_text(path, decode_file(content))
     if not answers:
         expected = "a variable `classlabel`" if is_mat else "a class number for each trial"
         raise RecordingError(f"{path} holds no labels; it needs {expected}")
@@ -107,12 +107,3 @@ def _number(path: Path, cell: str, where: str) -> int:
             f"{path}, {where}: {cell[:40]!r} is not a class number; number the classes from 1"
         )
     return int(value)
-
-
-def _decode(content: bytes) -> str:
-    """Only the digits matter, so an unknown code page does no harm."""
-    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return content.decode("utf-32", "replace")
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16", "replace")
-    return content.replace(b"\0", b"").decode("utf-8-sig", "replace")

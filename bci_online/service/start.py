@@ -8,6 +8,7 @@ from bci_online.config import Config
 from bci_online.decoders.imagery import EarlierSession
 from bci_online.errors import SessionError, StreamError
 from bci_online.model import Model
+from bci_online.protocol import DEFAULT_CONTROL, DEFAULT_PUB
 from bci_online.source import Layout, Source
 from bci_online.store import SavedSession
 from bci_online.trial import Trial
@@ -47,7 +48,15 @@ class Start:
             if (model := saved.model()) is None:
                 raise SessionError(f"{path} ended before it had a model; name another session")
             trials = saved.inherited() + saved.trials()
-            return cls(saved.config, saved.priors(), inherited=trials, model=model)
+            # The method carries over. That day's streams and addresses do not.
+            today = {
+                "input": saved.config.input.model_copy(update={"eeg": None, "markers": None}),
+                "output": saved.config.output.model_copy(
+                    update={"pub": DEFAULT_PUB, "control": DEFAULT_CONTROL}
+                ),
+            }
+            config = saved.config.model_copy(update=today)
+            return cls(config, saved.priors(), inherited=trials, model=model)
 
     def saved_model(self, layout: Layout) -> Model | None:
         if self.model is None:

@@ -28,6 +28,7 @@ def load(tmp_path):
     [
         *(CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")),
         CLEAN.replace("\n", "\r\n"),
+        CLEAN.encode() + "# Größe".encode("cp1252"),
         CLEAN.replace("'771'", "771.0").replace("'10'", "010").replace("'no'", "no"),
         CLEAN.replace("0.1", "1e-1") + "input:\n",
     ],
@@ -53,6 +54,7 @@ def test_yaml_as_people_save_it_reads_like_clean_yaml(load, content):
         ("preset: nacdd", "did you mean 'nacd'"),
         ("paradigm: p300\nclasses: {a: 1, b: 2}", "classes: this is for motor imagery"),
         ("paradigm: p300\nstrategy: nacd", "the speller's strategy"),
+        ("", "is empty"),
         ("version: 2", "upgrade"),
         ("queries:\n\tbudget: 1", "line 2: .* indent with spaces"),
         ("align: true\nalign: false", "line 2: 'align' is set twice"),

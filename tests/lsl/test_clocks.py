@@ -44,3 +44,14 @@ def test_only_streams_that_disagree_are_moved(eeg, markers, pace, foreign):
 def test_a_marker_that_is_merely_early_or_late_keeps_its_stamp():
     assert place(0, -5) == (pytest.approx(-5), [])
     assert place(0, 100, pace=50) == (pytest.approx(100), [])
+
+
+def test_markers_wait_for_the_eeg_unless_theirs_has_come_already():
+    clocks = Clocks(pytest.fail, pytest.fail)
+    late, far = Marker(LOCAL - 5, "769"), Marker(LOCAL + 100, "770")
+    clocks.eeg(np.array([LOCAL]), LOCAL)
+    clocks.hold(late, LOCAL + 10)
+    clocks.hold(far, LOCAL + 100)
+    assert clocks.release(LOCAL + 100) == [late]
+    clocks.eeg(np.array([LOCAL + 101]), LOCAL + 101)
+    assert clocks.release(LOCAL + 101) == [far]
