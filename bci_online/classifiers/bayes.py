@@ -14,7 +14,7 @@ from bci_online.classifiers.base import Classifier, Fitted
 from bci_online.model.steps import Affine, Softmax, Standardise
 
 ROUNDS = 3
-FREE_SHARE, FREE_SHARE_BESIDE_HUNCHES = 0.4, 0.1
+FREE_SHARE, FREE_SHARE_BESIDE_HUNCHES = 0.4, 0.12
 """Of the targets' variance, what the free weights are expected to account for."""
 NOISE_SHARE = 0.6
 FIRMNESS = 2.0

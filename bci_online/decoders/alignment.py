@@ -12,9 +12,9 @@ from bci_online.features.tangent import Centre, logarithm
 from bci_online.model import Steps, run
 from bci_online.model.steps import Whiten, upper_triangle
 
-MEMORY = 24
+MEMORY = 20
 """The time constant of the mean, in trials."""
-REVISIONS = frozenset({*range(1, 9), 12, 16, 24})
+REVISIONS = frozenset({*range(1, 9), 12, 16, MEMORY})
 """After so many trials the mean is worked out afresh, and those trials are seen again."""
 LONGEST_PULL = 1.5
 """However far off a trial is, it moves the mean no more than one at this many usual distances."""

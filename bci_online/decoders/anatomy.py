@@ -46,8 +46,9 @@ class Head:
         self._rows, self._columns, self._weights = upper_triangle(len(self.kept))
         apart = np.linalg.norm(points[self._rows] - points[self._columns], axis=1)
         self._apart = np.where(self._rows == self._columns, 0, np.nan_to_num(apart, nan=NOWHERE))
-        # A narrow band holds fewer independent samples, and less of what imagery changes.
-        self._band_shares = np.array([high - low for low, high in bands], float) ** 2
+        # With less than a hertz for each channel, a band's covariance is mostly sampling noise.
+        widths = np.array([high - low for low, high in bands])
+        self._band_shares = np.minimum(1, widths / len(self.kept)) ** 2
         self.covers_hands = bool((self._away[:2].min(1) < NEIGHBOURS).all())
 
     def groups(self) -> Groups:

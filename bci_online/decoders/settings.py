@@ -9,7 +9,8 @@ from bci_online.features import AnyFeatures
 from bci_online.features.tangent import TangentSpace
 from bci_online.settings import Settings
 
-DEFAULT_SIGNAL = SignalSettings(bands=((8, 30), (8, 15), (15, 30)), window=(0.5, 3.5))
+DEFAULT_SIGNAL = SignalSettings(bands=((8, 30), (10, 14), (20, 30)), window=(0.5, 3.5))
+"""The whole sensorimotor range, and within it the upper mu and upper beta rhythms."""
 
 
 class DecoderSettings(Settings):
