@@ -15,6 +15,8 @@ Seconds = Annotated[float, Field(ge=-5, le=30)]
 
 STOPBAND_DECIBELS = 30
 TRANSITION_HERTZ = 2
+SHORT_CHUNK = 64
+"""Up to this many samples, one matrix product is far quicker than calling `sosfilt`."""
 
 
 class SignalSettings(Settings):
@@ -55,7 +57,8 @@ class FilterBank:
 
     def __init__(self, sections: Floats, channels: int) -> None:
         self._sections = sections
-        self._states = np.zeros((*sections.shape[:2], 2, channels))
+        self._states = np.zeros((len(sections), 2 * sections.shape[1], channels))
+        self._short_cuts: dict[int, tuple[Floats, Floats]] = {}
         self._first = np.full(channels, np.nan)
         self._held = np.zeros(channels)
         self._all_started = False
@@ -68,10 +71,26 @@ class FilterBank:
         if not complete:
             centred = self._hold_over_holes(centred)
         self._held = centred[-1]
-        filtered = np.empty((len(samples), len(self._sections), samples.shape[1]))
-        for at, band in enumerate(self._sections):
-            filtered[:, at], self._states[at] = sosfilt(band, centred, 0, self._states[at])
-        return filtered
+        if (count := len(centred)) > SHORT_CHUNK:
+            filtered, self._states = _filter(self._sections, centred, self._states)
+        else:
+            from_input, from_state = self._short_cut(count)
+            result = from_input @ centred + from_state @ self._states
+            filtered, self._states = result[:, :count], result[:, count:]
+        return filtered.swapaxes(0, 1)
+
+    def _short_cut(self, count: int) -> tuple[Floats, Floats]:
+        """What `count` samples and the state each add to the output and the next state.
+
+        The filter is linear, so its response to the identity is the filter as a matrix.
+        """
+        if count not in self._short_cuts:
+            bands, order = self._states.shape[:2]
+            identity = np.eye(count + order)
+            states = np.tile(identity[count:], (bands, 1, 1))
+            matrix = np.concatenate(_filter(self._sections, identity[:count], states), axis=1)
+            self._short_cuts[count] = matrix[..., :count].copy(), matrix[..., count:].copy()
+        return self._short_cuts[count]
 
     def _start_channels(self, samples: Floats) -> None:
         first = samples[np.isnan(samples).argmin(0), np.arange(samples.shape[1])]
@@ -83,3 +102,13 @@ class FilterBank:
         rows = np.vstack([self._held, centred])
         latest = np.maximum.accumulate(~np.isnan(rows) * np.arange(len(rows))[:, None])
         return np.take_along_axis(rows, latest, 0)[1:]
+
+
+def _filter(sections: Floats, samples: Floats, states: Floats) -> tuple[Floats, Floats]:
+    """The output as (bands, samples, channels), and the next (bands, order, channels) state."""
+    results = [
+        sosfilt(band, samples, 0, state.reshape(len(band), 2, -1))
+        for band, state in zip(sections, states, strict=True)
+    ]
+    filtered, after = zip(*results, strict=True)
+    return np.array(filtered), np.reshape(after, states.shape)

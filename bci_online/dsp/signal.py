@@ -69,7 +69,7 @@ class Signal:
 
     def append(self, stamps: Floats, samples: Floats) -> None:
         """Add up to `MAX_CHUNK_SECONDS` of (samples, every column of the source)."""
-        raw = samples[:, self._columns] * self._to_microvolts
+        raw = samples.take(self._columns, 1) * self._to_microvolts
         valid = np.abs(raw) < MAX_MICROVOLTS
         complete = bool(valid.all())
         if not complete:

@@ -1,7 +1,7 @@
 """The one object that `run`, `evaluate` and resuming all drive."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -76,17 +76,13 @@ class Engine:
 
     def push_samples(self, stamps: Floats, samples: Floats, feedback: bool = True) -> None:
         """Take (samples, every column of the source). Feedback can be skipped to catch up."""
-        steps = stamps[1:] - stamps[:-1]
-        breaks = (np.flatnonzero(np.abs(steps) > JUMP_SECONDS) + 1).tolist()
-        longest = int(MAX_CHUNK_SECONDS * self.layout.rate)
-        starts = sorted({*range(0, len(stamps), longest), *breaks})
-        for start, stop in zip(starts, [*starts[1:], len(stamps)], strict=False):
+        for piece in self._pieces(stamps):
             if self.signal.newest is not None:
-                if stamps[start] < self.signal.newest - JUMP_SECONDS:
+                if stamps[piece.start] < self.signal.newest - JUMP_SECONDS:
                     self.interrupt()
-                elif stamps[start] > self.signal.newest + JUMP_SECONDS:
+                elif stamps[piece.start] > self.signal.newest + JUMP_SECONDS:
                     self.signal.restart_filters()
-            self.signal.append(stamps[start:stop], samples[start:stop])
+            self.signal.append(stamps[piece], samples[piece])
             self._catch_up(feedback)
 
     def push_marker(self, marker: Marker) -> None:
@@ -195,6 +191,13 @@ class Engine:
             marker_faults=dict(self.paradigm.marker_faults) | ignored,
             warnings=tuple(warnings),
         )
+
+    def _pieces(self, stamps: Floats) -> Iterator[slice]:
+        """Stretches that have no break in them, and fit the buffer."""
+        breaks = (abs(stamps[1:] - stamps[:-1]) > JUMP_SECONDS).nonzero()[0] + 1
+        longest = int(MAX_CHUNK_SECONDS * self.layout.rate)
+        starts = sorted({*range(0, len(stamps), longest), *breaks.tolist()})
+        return map(slice, starts, [*starts[1:], len(stamps)])
 
     def _catch_up(self, feedback: bool) -> None:
         """Do all that the signal so far allows, in the order of its samples."""

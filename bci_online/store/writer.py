@@ -87,7 +87,7 @@ class SessionWriter:
             )
 
     def samples(self, stamps: Floats, samples: Floats) -> None:
-        jumps = np.flatnonzero(stamps[1:] < stamps[:-1] - JUMP_SECONDS)
+        jumps = (stamps[1:] < stamps[:-1] - JUMP_SECONDS).nonzero()[0]
         if len(jumps):
             for part in np.split(np.arange(len(stamps)), jumps + 1):
                 self.samples(stamps[part], samples[part])

@@ -27,7 +27,9 @@ def test_filtering_ignores_chunking_even_around_holes(cuts, seed):
     samples = np.where(rng.random((200, 3)) < 0.2, np.nan, rng.normal(size=(200, 3)))
     bank = FilterBank(SECTIONS, 3)
     parts = [bank(part, not np.isnan(part).any()) for part in np.split(samples, sorted(cuts))]
-    np.testing.assert_array_equal(np.vstack(parts), FilterBank(SECTIONS, 3)(samples, False))
+    np.testing.assert_allclose(
+        np.vstack(parts), FilterBank(SECTIONS, 3)(samples, False), atol=1e-11
+    )
 
 
 def test_the_filters_are_scipys():

@@ -21,7 +21,7 @@ def reference():
 @given(chunk=st.integers(3, 150), delay=st.floats(-3, 4.2))
 def test_chunk_size_and_marker_delay_change_no_prediction(reference, chunk, delay):
     other = Bench().play(SESSION, chunk=chunk, delay=delay)
-    assert other.probabilities() == reference.probabilities()
+    np.testing.assert_allclose(other.probabilities(), reference.probabilities(), atol=1e-9)
     assert other.said("query") == reference.said("query")
 
 
@@ -35,7 +35,7 @@ def test_feedback_comes_ten_times_a_second_whatever_the_chunks(reference):
 def test_later_samples_change_no_prediction(reference):
     samples = SESSION.samples.copy()
     samples[round((SESSION.onsets[11] + 4) * SESSION.rate) :] *= -50
-    other = Bench().play(replace(SESSION, samples=samples), chunk=150)
+    other = Bench().play(replace(SESSION, samples=samples))
     for mine, theirs in zip(other.engine.trials[:12], reference.engine.trials, strict=False):
         assert mine.probabilities == theirs.probabilities
     assert other.engine.trials[12].probabilities != reference.engine.trials[12].probabilities
