@@ -3,12 +3,15 @@
 from bci_online.protocol.messages import Accuracy
 
 MIN_LABELS = 24
-GOOD_ENOUGH = 0.9
+GOOD_ENOUGH = 0.85
+"""For the low end of the interval."""
+LABELS_A_CLASS = 25
+"""With fewer, a model that hardly changes may only be held by its prior."""
 LABELS_BETWEEN_CHECKS = 10
 SETTLED_CHURN = 0.02
 """The share of recent trials that the last labels may have reclassified."""
 LABELS_AFTER_UPSET = 8
-CHANCE_MARGIN = 0.25
+CHANCE_MARGIN = 0.2
 """Of the way from chance to perfect."""
 
 
@@ -24,7 +27,8 @@ class Progress:
     def settled(self, labels: int, accuracy: Accuracy | None) -> bool:
         if labels < self._labels_wanted or accuracy is None or at_chance(labels, accuracy):
             return False
-        return accuracy.low >= GOOD_ENOUGH or self.churn <= SETTLED_CHURN
+        steady = self.churn <= SETTLED_CHURN and labels * accuracy.chance >= LABELS_A_CLASS
+        return steady or accuracy.low >= GOOD_ENOUGH
 
 
 def at_chance(labels: int, accuracy: Accuracy | None) -> bool:

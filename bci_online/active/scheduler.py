@@ -12,7 +12,7 @@ from bci_online.trial import Trial
 THINNED_SHARE = 0.25
 """Of the budget, once more labels would not help. The rest keep the estimate current."""
 CHECK_EVERY = 4
-CONTRADICTION = 0.05
+CONTRADICTION = 0.2
 """A cue whose class was predicted with less than this share of chance may have been missed."""
 
 Choose = Callable[[Sequence[Trial], int, np.random.Generator], list[int]]
