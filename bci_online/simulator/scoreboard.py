@@ -57,7 +57,7 @@ class Scoreboard:
         lines = [
             "Summary",
             f"  {units:<10} {self._cued} cued, {len(outcomes)} uncued",
-            f"  questions  {self._questions} asked, {self._answers} answers and corrections",
+            f"  questions  {self._questions} asked; labels given or corrected: {self._answers}",
         ]
         if outcomes:
             lines.append(f"  accuracy   {_share(outcomes):.0%}, where chance is {self._chance:.0%}")

@@ -58,8 +58,10 @@ class Stage:
             self._stream(math.inf, FOLLOWING_LEAD)
 
     def perform(self, steps: Iterable[Step]) -> None:
-        """Give the cues and answer the questions. The service finishes each step before the
-        next begins, so a session at any speed is the one that it would be at real speed."""
+        """Give the cues and answer the questions.
+
+        Each answer and refit lands before the next step begins, as it would at real speed.
+        """
         for text, seconds in steps:
             while self._state == "paused":
                 self._stream(math.inf, FOLLOWING_LEAD)
@@ -96,7 +98,7 @@ class Stage:
         for query in state["queries"]:
             truth = self._mind.recall(query["onset"] - self._amplifier.origin)
             self._client.label(query["trial"], truth)
-        return self._has_signal(state["time"]) and not (state["queries"] or state.get("fitting"))
+        return self._has_signal(state["time"]) and not (state["queries"] or state["fitting"])
 
     def _react(self, marker: Marker) -> None:
         if choice := self._mind.hear(marker):

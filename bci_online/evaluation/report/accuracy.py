@@ -54,9 +54,9 @@ def confusion(facts: Facts) -> Html:
         "Confusions" if sparse else "Confusion matrix",
         tag("div", *(tag("div", half) for half in halves), class_="beside"),
         note(
-            f"Only the {len(checked)} of {len(facts.trials)} {facts.unit}s that have both a "
-            "prediction and a label, each as predicted before its label was known. They are not a "
-            "fair sample: use them to see what is confused with what, not as the accuracy."
+            f"Of {len(facts.trials)} {facts.unit}s, these are the {len(checked)} with a label and "
+            "a prediction made before it. They are not a fair sample: use them to see what is "
+            "confused with what, not as the accuracy."
         ),
     )
 

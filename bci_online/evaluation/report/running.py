@@ -43,8 +43,8 @@ def signal_quality(facts: Facts) -> Html:
         "Signal quality",
         tag("div", *chips, class_="channels"),
         note(
-            "Each channel's median amplitude within the decoder's bands, and the share of the "
-            "checks, about ten seconds apart, that found a fault."
+            "Each channel's median amplitude in the decoder's bands, and the share of checks that "
+            "found a fault."
         ),
         tag("dl", *(tag("div", tag("dt", k), tag("dd", v)) for k, v in totals.items())),
     )
