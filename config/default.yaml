@@ -8,7 +8,7 @@ paradigm: imagery
 classes:
 
 signal:
-  bands: [[8, 30], [8, 15], [15, 30]]   # Hz
+  bands: [[8, 30], [10, 14], [20, 30]]  # Hz
   filter: butterworth                   # or chebyshev2
   order: 4
   window: [0.5, 3.5]                    # seconds after the marker

@@ -74,11 +74,12 @@ def fit_log_odds(
     count: int,
     groups: Groups | None,
     hunches: Hunches | None = None,
+    strengths: Floats | None = None,
     bias_variance: float = BIAS_VARIANCE,
 ) -> Posterior:
     """From centred features to the log odds of `count` classes. There need be no labels.
 
-    Without `groups` there is no free part.
+    Without `groups` there is no free part. `strengths` say how much of its class a trial shows.
     """
     if hunches is None:
         hunches = Hunches(np.zeros((0, features.shape[1], count)), np.zeros(0), np.zeros(0))
@@ -89,6 +90,8 @@ def fit_log_odds(
     sizes = np.linalg.norm(features, axis=1, keepdims=True)
     pull = np.minimum(1, (np.median(sizes) + 1e-12) / (sizes + 1e-12))
     targets = pull * (np.eye(count)[labels] - 1 / count)
+    if strengths is not None:
+        targets *= strengths[:, None]
     guesses = pull * (features @ hunches.weights)
     free = features if groups is not None else features[:, :0]
     design = pull * np.column_stack([free, np.ones(len(labels))])

@@ -8,7 +8,7 @@ from statistics import median
 import numpy as np
 
 from bci_online.arrays import Flags, Floats, Ints
-from bci_online.features.tangent import Centre, logarithm
+from bci_online.features.tangent import LONGEST_PULL, Centre, logarithm
 from bci_online.model import Steps, run
 from bci_online.model.steps import Whiten, upper_triangle
 
@@ -16,8 +16,6 @@ MEMORY = 20
 """The time constant of the mean, in trials."""
 REVISIONS = frozenset({*range(1, 9), 12, 16, MEMORY})
 """After so many trials the mean is worked out afresh, and those trials are seen again."""
-LONGEST_PULL = 1.5
-"""However far off a trial is, it moves the mean no more than one at this many usual distances."""
 SHIFT_TRIALS = 4
 SHIFT, UPHEAVAL = 0.6, 2.0
 """A displacement that so many trials in a row share, in usual squared distances: enough to

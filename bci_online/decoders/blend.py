@@ -1,36 +1,52 @@
 """Lending prior knowledge to a classifier that has no place for it, such as LDA on CSP."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from bci_online.arrays import Floats
-from bci_online.model import Model, run
-from bci_online.model.steps import Affine, Concatenate, Tangent
+from bci_online.arrays import Floats, Ints
+from bci_online.classifiers.bayes import Hunches, fit_log_odds
+from bci_online.model import Model
+from bci_online.model.steps import Affine, Concatenate, Softmax, Tangent
 
-WORTH = 20
-"""The labels for each class that a prior with log odds of spread 1 counts as."""
+FOLDS = 3
+"""Each class needs as many labels."""
+SKILL, DOUBT, HALF_SKILL_LABELS = 0.5, 0.25, 15
+"""What to expect of the classifier beside the prior, and the labels a class for half of that."""
 
 
-def blend(model: Model, prior: Affine, covariances: Floats, tangents: Floats, labels: int) -> Model:
-    """A weighted mean of both scores, on the classifier's scale.
+def blend(
+    fit: Callable[[Floats, Ints], Model],
+    covariances: Floats,
+    tangents: Floats,
+    codes: Ints,
+    hunches: Hunches,
+) -> Model:
+    """The classifier becomes one more hunch, judged by its cross-validated scores."""
+    model = fit(covariances, codes)
+    count, size = len(model.classes), tangents.shape[1]
+    folds = np.argsort(np.argsort(codes, kind="stable")) % FOLDS
+    held_out = np.empty((len(codes), count))
+    for fold in (folds == at for at in range(FOLDS)):
+        held_out[fold] = fit(covariances[~fold], codes[~fold]).scores(covariances[fold])
+    centring = np.eye(count) - 1 / count
+    features = model.transform(covariances)
+    spread = np.sqrt(((model.scores(covariances) @ centring) ** 2).sum(1).mean())
+    own = centring * np.sqrt(1 - 1 / count) / max(spread, 1e-12)
+    weights = np.pad(hunches.weights, ((0, 1), (0, count), (0, 0)))
+    weights[-1, size:] = np.eye(count)
+    grown = len(codes) / (len(codes) + HALF_SKILL_LABELS * count)
+    means = np.append((1 - grown / 2) * hunches.mean, grown * SKILL)
+    every = Hunches(weights, means, np.append(hunches.spread, DOUBT))
+    joint = fit_log_odds(np.hstack([tangents, held_out @ own]), codes, count, None, every).log_odds
 
-    The prior's weight falls as labels come in, and sooner if they have flattened its log odds.
-    """
-    count = len(model.classes)
-    features = run(model.features, covariances)
-    own, borrowed = (_spread(s) for s in (run(model.classifier, features), prior(tangents)))
-    worth = WORTH * count * (2 * borrowed) ** 2
-    share = worth / (worth + labels)
+    prior = Affine(joint.weights[:size], joint.bias)
     columns = np.eye(features.shape[1] + count)
-    first = Affine(columns[:, :-count], np.zeros(features.shape[1]))
-    last = Affine(columns[:, -count:], np.zeros(count))
-    mix = np.vstack([(1 - share) * np.eye(count), share * own / borrowed * np.eye(count)])
+    first, last = (Affine(part, np.zeros(part.shape[1])) for part in np.hsplit(columns, [-count]))
+    add = Affine(np.vstack([own @ joint.weights[size:], np.eye(count)]), np.zeros(count))
     return Model(
         model.classes,
         (Concatenate((model.features, (Tangent(), prior))),),
-        (Concatenate(((first, *model.classifier), (last,))), Affine(mix, np.zeros(count))),
-        model.link,
+        (Concatenate(((first, *model.classifier), (last,))), add),
+        (Softmax(),),
     )
-
-
-def _spread(scores: Floats) -> float:
-    return max(float((scores - scores.mean(1, keepdims=True)).std()), 1e-9)

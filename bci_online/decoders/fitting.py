@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -9,9 +10,9 @@ from bci_online.arrays import Floats, Ints
 from bci_online.classifiers.bayes import Bayes, fit_log_odds
 from bci_online.decoders.alignment import Aligned
 from bci_online.decoders.anatomy import Head
-from bci_online.decoders.blend import blend
+from bci_online.decoders.blend import FOLDS, blend
 from bci_online.decoders.knowledge import Knowledge
-from bci_online.decoders.runs import RUN_TRIALS, FittedModel, class_effect
+from bci_online.decoders.runs import RUN_TRIALS, FittedModel, separation, strengths
 from bci_online.decoders.settings import DecoderSettings
 from bci_online.features.tangent import TangentSpace
 from bci_online.model import Model, run
@@ -59,7 +60,7 @@ class Fitter:
         self, trials: Sequence[Reduced], labels: Sequence[str | None], cued: tuple[str, ...]
     ) -> Model | None:
         counts = Counter(labels)
-        taught = tuple(name for name in cued if counts[name] >= 2)
+        taught = tuple(name for name in cued if counts[name] >= (1 if self._direct else 2))
         if self._knowledge is None:
             known, codes = _labelled(labels, taught, len(labels))
             covariances = np.array([trials[at]["covariance"] for at in known])
@@ -71,27 +72,28 @@ class Fitter:
         known, codes = _labelled(labels, classes, MOST_LABELS // len(classes))
         recent = list(range(len(trials))[-RECENT_TRIALS:])
         labelled, tangents = self._gather(trials, "tangent", known, recent)
+        numbers = np.array([trials[at]["place"][0] for at in known], int)
         hunches = self._knowledge.hunches(classes, tangents, labelled, codes)
-        if self._direct or taught != classes:
-            log_odds = fit_log_odds(labelled, codes, len(classes), self._groups, hunches).log_odds
-            model = Model(classes, (Tangent(),), (log_odds,), (Softmax(),))
-            scores = log_odds(tangents)
+        fewest = min(counts[name] for name in classes)
+        if self._direct or (hunches is not None and fewest < FOLDS):
+            shown = strengths(numbers, codes, len(classes))
+            fitted = fit_log_odds(labelled, codes, len(classes), self._groups, hunches, shown)
+            model = Model(classes, (Tangent(),), (fitted.log_odds,), (Softmax(),))
+            scores = fitted.log_odds(tangents)
         else:
-            own, covariances = self._gather(trials, "covariance", known, recent)
-            model = self._fit_configured(own, codes, classes)
-            if hunches is not None:
-                prior = fit_log_odds(labelled, codes, len(classes), None, hunches).log_odds
-                model = blend(model, prior, covariances, tangents, len(known))
+            fit = partial(self._fit_configured, classes=classes)
+            (own,) = self._gather(trials, "covariance", known)
+            model = blend(fit, own, labelled, codes, hunches) if hunches else fit(own, codes)
             scores = run(model.classifier, self.features(model, [trials[at] for at in recent]))
-        latest = zip(known[-RUN_TRIALS:], codes[-RUN_TRIALS:].tolist(), strict=True)
+        latest = zip(numbers[-RUN_TRIALS:].tolist(), codes[-RUN_TRIALS:].tolist(), strict=True)
         return FittedModel(
             classes,
             model.features,
             model.classifier,
             model.link,
             uncorrected=model.classifier,
-            effect=class_effect(scores, model.link),
-            labels={int(trials[at]["place"][0]): code for at, code in latest},
+            separation=separation(scores, model.link),
+            labels=dict(latest),
         )
 
     def _fit_configured(self, covariances: Floats, codes: Ints, classes: tuple[str, ...]) -> Model:

@@ -13,7 +13,7 @@ from bci_online.decoders.earlier import EarlierSession, learn_from
 from bci_online.decoders.fitting import Fitter, Reduced
 from bci_online.decoders.knowledge import Knowledge
 from bci_online.decoders.notes import set_up_notes
-from bci_online.decoders.runs import RUN_TRIALS, FittedModel, absorbed
+from bci_online.decoders.runs import RUN_TRIALS, Belief, FittedModel, follow
 from bci_online.decoders.settings import DecoderSettings
 from bci_online.model import Model, run
 from bci_online.model.steps import Standardise
@@ -36,7 +36,7 @@ class ImageryDecoder:
         self._aligner = Aligner(bands, len(channels), head.kept) if aligns else None
         self._fitter = Fitter(settings, head, knowledge if aligns else None)
         self._latest: deque[Reduced] = deque(maxlen=RUN_TRIALS)
-        self._count = 0
+        self._count = self._began = 0
         self.notes = set_up_notes(settings, channels, head, classes, earlier, lessons)
         """What the operator should know about this set-up."""
         self.shifted = False
@@ -60,6 +60,7 @@ class ImageryDecoder:
         reduced = self._fitter.keep(aligned, revised) | {"place": np.array([self._count, count])}
         if self._aligner.began_again:
             self._latest.clear()
+            self._began = self._count
         elif count > before:
             self._latest.append(reduced)
         self.shifted = self._aligner.shifted
@@ -82,13 +83,17 @@ class ImageryDecoder:
             return model
         if not isinstance(model, FittedModel):  # a saved one, until the first refit
             return replace(model, alignment=self._aligner.steps) if model.alignment else model
-        classifier = model.uncorrected
-        if self._latest:
-            scores = run(classifier, self.features(model, self._latest))
-            numbers, counts = np.array([trial["place"] for trial in self._latest]).T
-            taken = absorbed(model, scores, numbers, counts)
-            classifier += (Standardise(-taken, np.ones(1)),)
-        return replace(model, alignment=self._aligner.steps, classifier=classifier)
+        belief = model.belief
+        if belief is None or belief.seen < self._began:
+            belief = Belief.mixed(len(model.classes))
+        if fresh := [trial for trial in self._latest if trial["place"][0] > belief.seen]:
+            scores = run(model.uncorrected, self.features(model, fresh))
+            belief = follow(model, belief, scores, np.array([trial["place"] for trial in fresh]))
+        correction = Standardise(
+            -belief.chances @ belief.excess @ model.separation.means, np.ones(1)
+        )
+        classifier = (*model.uncorrected, correction)
+        return replace(model, alignment=self._aligner.steps, classifier=classifier, belief=belief)
 
     def features(self, model: Model, trials: Sequence[Reduced]) -> Floats:
         """What `model.classifier` takes, for trials that were observed earlier."""

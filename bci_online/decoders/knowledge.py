@@ -15,7 +15,7 @@ DOUBT = 0.2
 """The standard deviation of any such correlation, from one person or day to the next."""
 TYPICAL_VARIANCE, TYPICAL_TRIALS = 0.15, 3
 """Stands in for the variance of a feature until there are trials to measure it on."""
-CARRY_OVER = 0.8
+CARRY_OVER = 0.75
 """The share of its skill that a valid earlier session keeps today."""
 
 
@@ -23,15 +23,16 @@ class Knowledge:
     """Immutable. All patterns are weights on today's tangent vectors."""
 
     def __init__(self, anatomy: Mapping[str, Floats], lessons: Sequence[Lesson]) -> None:
-        self._anatomy, self._lessons = anatomy, lessons
+        self._anatomy = anatomy
+        self._lessons = [lesson for lesson in lessons if lesson.skill > 0]
 
     def classes(self, cued: tuple[str, ...]) -> tuple[str, ...]:
         """Those that can be told apart without labels, of the cued ones if there are several."""
-        for source in (self._anatomy, *(lesson.patterns for lesson in self._lessons)):
+        sources = (self._anatomy, *(lesson.patterns for lesson in self._lessons))
+        for source in sources:
             usual = ("left", "right") if source is self._anatomy else tuple(source)
             if len(cued) < 2 and {*cued} <= {*usual} <= {*source}:
                 return usual
-        sources = (self._anatomy, *(lesson.patterns for lesson in self._lessons))
         told = {name for s in sources if len(s.keys() & cued) > 1 for name in s}
         return tuple(name for name in cued if name in told)
 
@@ -45,15 +46,18 @@ class Knowledge:
         targets = np.eye(len(classes))[codes] - 1 / len(classes)
         for lesson in self._lessons:
             weights = _weights(lesson.patterns, classes, recent)
-            if weights is None or lesson.skill <= 0:
+            if weights is None:
                 continue
             skill = CARRY_OVER * lesson.skill
             log_odds = _log_odds_valid(labelled @ weights, targets, skill)
+            log_odds -= np.log(len(self._lessons))  # of many sessions, few are this person's
             if anatomy is not None:
                 log_odds += _agreement(recent @ weights, recent @ anatomy)
+                # Anatomy fills in the classes that the session lacks.
+                weights = weights + anatomy - anatomy @ _contrasts(lesson.patterns, classes)
             parts.append(weights)
             skills.append(skill)
-            shares.append(expit(log_odds) * skill**2 / (1 - skill**2))
+            shares.append(expit(log_odds) * skill**2)
         if not parts:
             return None
         pooled = _scaled(np.tensordot(np.array(shares) + 1e-12, parts, 1), recent)
@@ -72,11 +76,18 @@ def _weights(
     patterns: Mapping[str, Floats], classes: tuple[str, ...], recent: Floats
 ) -> Floats | None:
     """(features, classes), or None if fewer than two of the classes are known."""
-    known = [patterns[name] for name in classes if name in patterns]
+    known = [name for name in classes if name in patterns]
     if len(known) < 2:
         return None
-    middle = np.mean(known, axis=0)
-    return _scaled(np.array([patterns.get(name, middle) - middle for name in classes]).T, recent)
+    rows = np.array([patterns.get(name, patterns[known[0]]) for name in classes])
+    coverage = (len(known) - 1) / (len(classes) - 1)
+    return np.sqrt(coverage) * _scaled(rows.T @ _contrasts(patterns, classes), recent)
+
+
+def _contrasts(patterns: Mapping[str, Floats], classes: tuple[str, ...]) -> Floats:
+    """Projects scores onto the differences among the classes that have a pattern."""
+    known = np.array([name in patterns for name in classes], float)
+    return np.diag(known) - np.outer(known, known) / known.sum()
 
 
 def _scaled(weights: Floats, recent: Floats) -> Floats:

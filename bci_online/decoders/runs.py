@@ -1,58 +1,113 @@
 """Undoing what a long run of one class does to the alignment.
 
-The running mean takes in the class's own effect, until the class looks like rest. How much it has
-taken in follows from the classes of the latest trials, known or guessed, and is added back.
+The running mean takes in the class's own effect, until the class looks like rest. So a filter
+weighs "the classes are mixed" against "this is a run of class k", from the scores and any labels,
+and adds back what the mean has taken in under each.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from bci_online.arrays import Floats, Ints
 from bci_online.decoders.alignment import MEMORY
+from bci_online.features.tangent import restraint
 from bci_online.model import Model, Steps, run
 
-RUN_TRIALS = 4 * MEMORY
-ROUNDS = 6
-UNUSUAL = (2.0, 3.5)
-"""Standard deviations of a class's share between which a run goes from unlikely to certain."""
+RUN_TRIALS = 6 * MEMORY
+"""How far back the filter starts after a refit."""
+BEGINS, ENDS = 0.005, 0.02
+"""The chances, at each trial, of a run."""
+PURITY = 0.97
+ARTEFACT = 5.0
+FREEDOM = 12
+"""Of a t distribution, whose tails keep an artefact from deciding anything."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
+class Belief:
+    """Over the regimes: a run of each class, then mixed classes."""
+
+    chances: Floats
+    excess: Floats
+    """(regimes, classes): how much more than its share of each class the mean holds."""
+    seen: int = 0
+    """The number of the last trial taken in."""
+
+    @classmethod
+    def mixed(cls, classes: int) -> "Belief":
+        return cls(np.eye(classes + 1)[-1], np.zeros((classes + 1, classes)))
+
+
+class Separation(NamedTuple):
+    means: Floats
+    """(classes, scores): where each class lies."""
+    whitener: Floats
+    """Takes scores to where they vary by 1 within a class."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class FittedModel(Model):
     """A model that remembers what is needed to correct its scores."""
 
-    uncorrected: Steps = ()
-    effect: float = 0.0
-    """How much a class raises its own score over the others'."""
-    labels: dict[int, int] = field(default_factory=dict)
+    uncorrected: Steps
+    separation: Separation
+    labels: dict[int, int]
     """From the numbers of the latest trials to their classes, where known."""
+    belief: Belief | None = None
 
 
-def class_effect(scores: Floats, link: Steps) -> float:
-    """As the model sees it, so that unlabelled trials count too."""
-    if not len(scores):
-        return 0.0
-    deviations = run(link, scores) - 1 / scores.shape[1]
-    return float((deviations * scores).sum(1).mean() / (1 - 1 / scores.shape[1]))
+def separation(scores: Floats, link: Steps) -> Separation:
+    """From unlabelled scores: calibrated log odds have class means equal to their covariance."""
+    count = scores.shape[1]
+    centring = np.eye(count) - 1 / count
+    centred = scores @ centring
+    log_odds = np.log(np.maximum(run(link, scores), 1e-12))
+    scale = max(float((log_odds * centred).sum() / max((centred**2).sum(), 1e-30)), 1e-6)
+    centred *= restraint(centred, ARTEFACT)
+    totals, axes = np.linalg.eigh(scale**2 * centred.T @ centred / max(len(scores), 1))
+    within = np.maximum(np.sqrt(count**2 / 4 + count * totals) - count / 2, 1e-6)
+    return Separation(
+        centring @ (axes * within / scale) @ axes.T, centring @ axes * scale / np.sqrt(within)
+    )
 
 
-def absorbed(model: FittedModel, scores: Floats, numbers: Ints, counts: Ints) -> Floats:
-    """What the mean has taken from each class's score, after these trials.
+def follow(model: FittedModel, belief: Belief, scores: Floats, places: Ints) -> Belief:
+    """Take in trials. `places` has each one's number, and the size of the mean that it joined."""
+    count = len(model.classes)
+    transitions, priors, pulls = _regimes(count)
+    whitener = model.separation.whitener
+    means = model.separation.means @ whitener
+    chances, excess = belief.chances, belief.excess
+    for score, (number, size) in zip(scores @ whitener, places.tolist(), strict=True):
+        flows = transitions * chances
+        chances = flows.sum(1)
+        excess = flows @ excess / chances[:, None]
+        misfit = (((score + excess @ means)[:, None] - means) ** 2).sum(2)
+        likelihoods = priors * (1 + misfit / FREEDOM) ** -((FREEDOM + count - 1) / 2)
+        label = model.labels.get(number)
+        chances = chances * (likelihoods.sum(1) if label is None else likelihoods[:, label])
+        chances = chances / chances.sum()
+        excess = excess + (pulls - excess) / min(size + 1, MEMORY)
+    return Belief(chances, excess, int(places[-1, 0]))
 
-    `counts` says how many trials were in the mean once each had joined it.
-    """
-    size = scores.shape[1]
-    rates = 1 / np.minimum(counts + 1, MEMORY)[:, None]
-    left = np.cumprod(1 - rates, axis=0)
-    known = [at for at, number in enumerate(numbers.tolist()) if number in model.labels]
-    truth = np.eye(size)[[model.labels[number] for number in numbers[known].tolist()]]
-    excess = np.zeros((len(scores) + 1, size))
-    for _ in range(ROUNDS):
-        shares = run(model.link, scores + model.effect * excess[:-1])
-        shares[known] = truth
-        excess[1:] = left * np.cumsum(rates * (shares - 1 / size) / left, axis=0)
-    # Drift also looks like an excess of one class, so what chance could give is left alone.
-    by_chance = np.sqrt(rates[-1, 0] / 2 * (size - 1)) / size
-    belief = np.interp(excess[-1].max() / by_chance, UNUSUAL, (0, 1))
-    return model.effect * belief * excess[-1]
+
+def strengths(numbers: Ints, codes: Ints, count: int) -> Floats:
+    """For each labelled trial, the share of its class's effect that the mean had left to it."""
+    begins = np.diff(codes, prepend=-1) != 0
+    streak = np.cumsum(begins) - 1
+    odds = BEGINS / ENDS / count**2 * float(count) ** np.minimum(np.bincount(streak) - 4, 30)
+    taken = 1 - (1 - 1 / MEMORY) ** (numbers - numbers[begins][streak])
+    return 1 - taken * (odds / (1 + odds))[streak]
+
+
+@cache
+def _regimes(count: int) -> tuple[Floats, Floats, Floats]:
+    """Transitions as (to, from), the classes' chances in each regime, and their excess."""
+    transitions = np.full((count + 1, count + 1), ENDS / 2 / (count - 1))
+    transitions[-1], transitions[:, -1] = ENDS / 2, BEGINS / count
+    np.fill_diagonal(transitions, [*[1 - ENDS] * count, 1 - BEGINS])
+    pulls = PURITY * np.vstack([np.eye(count) - 1 / count, np.zeros(count)])
+    return transitions, pulls + 1 / count, pulls

@@ -8,6 +8,8 @@ from bci_online.arrays import Flags, Floats
 
 HISTORY = 30
 MIN_HISTORY = 3
+LASTING = 5
+"""So many artefacts in a row are a change of scale."""
 DEAD, NOISY, ARTEFACT = 1e-3, 30.0, 12.0
 """Limits on power, as a multiple of the channel's usual. Imagery itself reaches about 5."""
 SILENT = 1e-14
@@ -19,6 +21,7 @@ class Screen:
 
     def __init__(self) -> None:
         self._powers: deque[Floats] = deque(maxlen=HISTORY)
+        self._artefacts_in_a_row = 0
         self._usual: Floats | None = None
         self._mean: Floats | None = None
 
@@ -27,7 +30,12 @@ class Screen:
         power = _power(covariance)
         if not power.any():
             return
+        self._artefacts_in_a_row = (
+            self._artefacts_in_a_row + 1 if self.is_artefact(covariance) else 0
+        )
         self._powers.append(power)
+        if self._artefacts_in_a_row == LASTING:
+            self._powers = deque(list(self._powers)[-LASTING:], HISTORY)
         # Scaled, so that an artefact weighs no more than any other trial.
         shape = covariance / power.sum()
         mean = shape if self._mean is None else self._mean
@@ -45,7 +53,11 @@ class Screen:
         if not ((ratios < DEAD) | (ratios > NOISY)).any():
             return bad
         common = np.nanmedian(ratios)
-        return (ratios < DEAD * min(common, 1)) | (ratios > NOISY * max(common, 1))
+        bad = (ratios < DEAD * min(common, 1)) | (ratios > NOISY * max(common, 1))
+        # A channel that has moved towards the others was bad before, and has been mended.
+        before = self._usual / np.nanmedian(self._usual)
+        now = before * ratios / max(common, SILENT)
+        return bad & ~np.where(ratios > 1, now * before < 1, now * before > 1)
 
     def is_artefact(self, covariance: Floats) -> bool:
         power = _power(covariance)

@@ -13,6 +13,8 @@ RIDGE = 0.03
 """The share of the mean that is mixed into a trial: a short window has too few samples to fill
 every direction, and a logarithm would make much of that."""
 RANK_TOLERANCE = 1e-10
+LONGEST_PULL = 1.5
+"""However far off a trial is, it moves a mean no more than one at this many usual distances."""
 FIRST_LOADING = 0.01
 """Of the mean power, added to a mean of one trial. It fades with the square of their number."""
 
@@ -47,7 +49,9 @@ class Centre:
         start = cls(mean + FIRST_LOADING / len(covariances) ** 2 * typical / size * live)
         if len(covariances) < 3:
             return start
-        return start.moved(logarithm(run(start.steps(), covariances)).mean(0))
+        logarithms = logarithm(run(start.steps(), covariances))
+        pulls = restraint(logarithms.reshape(len(logarithms), -1), LONGEST_PULL)
+        return start.moved(np.average(logarithms, axis=0, weights=pulls[:, 0] ** 2))
 
     def steps(self) -> Steps:
         """Take this mean to the identity. Silent directions read as at their usual power."""
@@ -67,6 +71,12 @@ class Centre:
             return False
         outside = (self._silent * covariance).sum()
         return bool(outside > 1e4 * RANK_TOLERANCE * np.trace(covariance.sum(0)))
+
+
+def restraint(rows: Floats, limit: float) -> Floats:
+    """A column of factors that shorten each row to at most `limit` times the median length."""
+    lengths = np.linalg.norm(rows, axis=1, keepdims=True) + 1e-12
+    return np.minimum(1, limit * np.median(lengths) / lengths) if len(rows) else lengths
 
 
 def logarithm(matrices: Floats) -> Floats:

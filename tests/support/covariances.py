@@ -1,0 +1,66 @@
+"""Synthetic trials as covariances, and a decoder on a bench. They prove mechanisms only."""
+
+import numpy as np
+
+from bci_online.decoders.imagery import ImageryDecoder
+from bci_online.decoders.settings import DecoderSettings
+
+CHANNELS = ("C3", "Cz", "C4", "Pz", "Fz", "CP3", "CP4", "Oz")
+UNNAMED = tuple(f"Ch{at + 1}" for at in range(len(CHANNELS)))
+USUAL = {"left": 2, "right": 0, "feet": 1, "idle": None}
+ONE_BAND = {"bands": [(8, 30)], "window": (0.5, 3.5)}
+
+
+def mixed(count, classes=("left", "right"), seed=0):
+    rng = np.random.default_rng(seed)
+    return [str(name) for _ in range(count) for name in rng.permutation(classes)][:count]
+
+
+def covariances(truths, damped=USUAL, depth=0.6, seed=0):
+    """(trials, 1, channels, channels), in which each class damps the source under one channel."""
+    rng = np.random.default_rng(seed)
+    sources = rng.normal(size=(len(truths), 100, len(CHANNELS)))
+    sources *= rng.lognormal(sigma=0.1, size=(len(truths), 1, len(CHANNELS)))
+    for trial, truth in zip(sources, truths, strict=True):
+        if damped[truth] is not None:
+            trial[:, damped[truth]] *= depth
+    samples = sources @ (np.eye(len(CHANNELS)) + 0.15)
+    return (samples.mT @ samples)[:, None]
+
+
+class Session:
+    """Predicts each trial, then shows it to the decoder, as the engine does."""
+
+    def __init__(self, channels=CHANNELS, classes=("left", "right"), earlier=(), **settings):
+        settings = DecoderSettings.model_validate({"signal": ONE_BAND} | settings)
+        self.decoder = ImageryDecoder(settings, channels, earlier, classes)
+        self.classes, self.trials, self.labels = classes, [], []
+        self.hits, self.shifts, self.probabilities = [], [], []
+        self.model = self.decoder.fit([], [], classes)
+
+    def play(self, trials, truths, labelled=lambda at: False, answers=None, usable=lambda at: True):
+        for covariance, truth, answer in zip(trials, truths, answers or truths, strict=True):
+            at = len(self.hits)
+            self.hits.append(self._predict(covariance) == truth)
+            reduced = self.decoder.observe(covariance, usable(at))
+            self.shifts.append(self.decoder.shifted)
+            if usable(at):
+                self.trials.append(reduced)
+                self.labels.append(answer if labelled(at) else None)
+            if labelled(at) or self.decoder.wants_refit:
+                self.model = self.decoder.fit(self.trials, self.labels, self.classes)
+        return self
+
+    def whitener(self):
+        return self.decoder.realign(self.model).alignment[0].matrices[0]
+
+    def accuracy(self, start=0, stop=None):
+        return np.mean(self.hits[start:stop])
+
+    def _predict(self, covariance):
+        if self.model is None:
+            return None
+        self.model = self.decoder.realign(self.model)
+        self.probabilities.append(self.model.probabilities(covariance[None])[0])
+        assert np.isfinite(self.probabilities[-1]).all()
+        return self.model.classes[self.probabilities[-1].argmax()]
