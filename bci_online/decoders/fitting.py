@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -12,14 +13,18 @@ from bci_online.decoders.alignment import Aligned
 from bci_online.decoders.anatomy import Head
 from bci_online.decoders.blend import FOLDS, blend
 from bci_online.decoders.knowledge import Knowledge
-from bci_online.decoders.runs import RUN_TRIALS, FittedModel, separation, strengths
+from bci_online.decoders.runs import RUN_TRIALS, Belief, FittedModel, follow, separation, strengths
 from bci_online.decoders.settings import DecoderSettings
 from bci_online.features.tangent import TangentSpace
 from bci_online.model import Model, run
-from bci_online.model.steps import Concatenate, Softmax, Tangent
+from bci_online.model.steps import Concatenate, Softmax, Standardise, Tangent
 
 Reduced = Mapping[str, Floats]
-"""What a decoder keeps of a trial, so that refits need not work it out again."""
+"""What a decoder keeps of a trial, so that refits need not work it out again.
+
+Of an aligned trial, "place" has its number, how many trials were in the mean after it, and the
+number of the trial at which that mean began.
+"""
 
 MOST_LABELS = 480
 """An aligned fit takes the latest labels of each class, up to this many in all."""
@@ -74,8 +79,7 @@ class Fitter:
         labelled, tangents = self._gather(trials, "tangent", known, recent)
         numbers = np.array([trials[at]["place"][0] for at in known], int)
         hunches = self._knowledge.hunches(classes, tangents, labelled, codes)
-        fewest = min(counts[name] for name in classes)
-        if self._direct or (hunches is not None and fewest < FOLDS):
+        if self._direct or (hunches and min(counts[name] for name in classes) < FOLDS):
             shown = strengths(numbers, codes, len(classes))
             fitted = fit_log_odds(labelled, codes, len(classes), self._groups, hunches, shown)
             model = Model(classes, (Tangent(),), (fitted.log_odds,), (Softmax(),))
@@ -86,7 +90,7 @@ class Fitter:
             model = blend(fit, own, labelled, codes, hunches) if hunches else fit(own, codes)
             scores = run(model.classifier, self.features(model, [trials[at] for at in recent]))
         latest = zip(numbers[-RUN_TRIALS:].tolist(), codes[-RUN_TRIALS:].tolist(), strict=True)
-        return FittedModel(
+        finished = FittedModel(
             classes,
             model.features,
             model.classifier,
@@ -95,6 +99,21 @@ class Fitter:
             separation=separation(scores, model.link),
             labels=dict(latest),
         )
+        # Here, so that the engine's thread is left only the trials that end after this.
+        return self.caught_up(finished, trials[-RUN_TRIALS:])
+
+    def caught_up(self, model: FittedModel, trials: Sequence[Reduced]) -> FittedModel:
+        """The model with its correction for runs, after those of the trials that are new to it."""
+        began = trials[-1]["place"][2] if trials else 0
+        belief = model.belief
+        if belief is None or belief.seen < began:
+            belief = Belief.mixed(len(model.classes), int(began))
+        if fresh := [trial for trial in trials if trial["place"][0] > belief.seen]:
+            scores = run(model.uncorrected, self.features(model, fresh))
+            belief = follow(model, belief, scores, np.array([t["place"][:2] for t in fresh]))
+        taken = belief.chances @ belief.excess @ model.separation.means
+        classifier = (*model.uncorrected, Standardise(-taken, np.ones(1)))
+        return replace(model, classifier=classifier, belief=belief)
 
     def _fit_configured(self, covariances: Floats, codes: Ints, classes: tuple[str, ...]) -> Model:
         features = self._settings.features.fit(covariances, codes)

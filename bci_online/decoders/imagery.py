@@ -13,10 +13,9 @@ from bci_online.decoders.earlier import EarlierSession, learn_from
 from bci_online.decoders.fitting import Fitter, Reduced
 from bci_online.decoders.knowledge import Knowledge
 from bci_online.decoders.notes import set_up_notes
-from bci_online.decoders.runs import RUN_TRIALS, Belief, FittedModel, follow
+from bci_online.decoders.runs import RUN_TRIALS, FittedModel
 from bci_online.decoders.settings import DecoderSettings
-from bci_online.model import Model, run
-from bci_online.model.steps import Standardise
+from bci_online.model import Model
 
 __all__ = ["EarlierSession", "ImageryDecoder"]
 
@@ -57,11 +56,11 @@ class ImageryDecoder:
         aligned, revised = self._aligner.take(covariance, usable)
         self._count += 1
         count = self._aligner.count
-        reduced = self._fitter.keep(aligned, revised) | {"place": np.array([self._count, count])}
         if self._aligner.began_again:
-            self._latest.clear()
             self._began = self._count
-        elif count > before:
+        place = np.array([self._count, count, self._began])
+        reduced = self._fitter.keep(aligned, revised) | {"place": place}
+        if count != before:
             self._latest.append(reduced)
         self.shifted = self._aligner.shifted
         # Prior knowledge is scaled to the trials, and the first trials are seen anew.
@@ -83,17 +82,8 @@ class ImageryDecoder:
             return model
         if not isinstance(model, FittedModel):  # a saved one, until the first refit
             return replace(model, alignment=self._aligner.steps) if model.alignment else model
-        belief = model.belief
-        if belief is None or belief.seen < self._began:
-            belief = Belief.mixed(len(model.classes))
-        if fresh := [trial for trial in self._latest if trial["place"][0] > belief.seen]:
-            scores = run(model.uncorrected, self.features(model, fresh))
-            belief = follow(model, belief, scores, np.array([trial["place"] for trial in fresh]))
-        correction = Standardise(
-            -belief.chances @ belief.excess @ model.separation.means, np.ones(1)
-        )
-        classifier = (*model.uncorrected, correction)
-        return replace(model, alignment=self._aligner.steps, classifier=classifier, belief=belief)
+        corrected = self._fitter.caught_up(model, self._latest)
+        return replace(corrected, alignment=self._aligner.steps)
 
     def features(self, model: Model, trials: Sequence[Reduced]) -> Floats:
         """What `model.classifier` takes, for trials that were observed earlier."""

@@ -21,7 +21,9 @@ RUN_TRIALS = 6 * MEMORY
 BEGINS, ENDS = 0.005, 0.02
 """The chances, at each trial, of a run."""
 PURITY = 0.97
+"""A run survives a stray trial or a wrong answer."""
 ARTEFACT = 5.0
+"""Scores count as no larger than this many times the median."""
 FREEDOM = 12
 """Of a t distribution, whose tails keep an artefact from deciding anything."""
 
@@ -33,12 +35,12 @@ class Belief:
     chances: Floats
     excess: Floats
     """(regimes, classes): how much more than its share of each class the mean holds."""
-    seen: int = 0
+    seen: int
     """The number of the last trial taken in."""
 
     @classmethod
-    def mixed(cls, classes: int) -> "Belief":
-        return cls(np.eye(classes + 1)[-1], np.zeros((classes + 1, classes)))
+    def mixed(cls, classes: int, seen: int) -> "Belief":
+        return cls(np.eye(classes + 1)[-1], np.zeros((classes + 1, classes)), seen)
 
 
 class Separation(NamedTuple):
@@ -95,7 +97,10 @@ def follow(model: FittedModel, belief: Belief, scores: Floats, places: Ints) -> 
 
 
 def strengths(numbers: Ints, codes: Ints, count: int) -> Floats:
-    """For each labelled trial, the share of its class's effect that the mean had left to it."""
+    """For each labelled trial, the share of its class's effect that the mean had left to it.
+
+    A streak of equal labels is taken for a run, at even odds, once it is about ten long.
+    """
     begins = np.diff(codes, prepend=-1) != 0
     streak = np.cumsum(begins) - 1
     odds = BEGINS / ENDS / count**2 * float(count) ** np.minimum(np.bincount(streak) - 4, 30)
