@@ -11,9 +11,10 @@ addHeader(session);
 const link = (href, text) => html("a", { href }, text);
 
 function steps(paradigm) {
-  const screen = paradigm === "p300"
-    ? ["the ", link("/speller", "speller")]
-    : ["the ", link("/participant", "participant screen"), " or the ", link("/game", "game")];
+  const screen =
+    paradigm === "p300"
+      ? ["the ", link("/speller", "speller")]
+      : ["the ", link("/participant", "participant screen"), " or the ", link("/game", "game")];
   const monitor = link("/console", "console");
   if (session.isDemo) {
     return [

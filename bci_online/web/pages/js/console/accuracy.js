@@ -12,9 +12,14 @@ export function showAccuracy(session) {
     const points = [...session.curve].sort(([a], [b]) => a - b);
     const size = [panel.clientWidth, panel.clientHeight];
     const range = accuracy && `${Math.round(100 * accuracy.low)}–${percent(accuracy.high)}`;
-    setText($("#estimate"), accuracy ? `${percent(accuracy.estimate)} (90% interval ${range})` : "");
+    setText(
+      $("#estimate"),
+      accuracy ? `${percent(accuracy.estimate)} (90% interval ${range})` : "",
+    );
     redraw(panel, [points, size], () =>
-      points.length ? chart(points, ...size) : html("p", { class: "empty" }, "Estimated once free use begins."),
+      points.length
+        ? chart(points, ...size)
+        : html("p", { class: "empty" }, "Estimated once a few predictions have labels."),
     );
   }
   session.watch(draw);
@@ -37,10 +42,16 @@ function chart(points, width, height) {
   return svg(
     "svg",
     { role: "img", "aria-label": `${percent(latest.estimate)} correct after ${labels} labels` },
-    [0, 0.5, 1].map((share) => [rule("rule", share), text(left - 6, y(share), "end", percent(share))]),
+    [0, 0.5, 1].map((share) => [
+      rule("rule", share),
+      text(left - 6, y(share), "end", percent(share)),
+    ]),
     ticks.map((n) => text(x(n), bottom + 11, "middle", n)),
     text((left + right) / 2, bottom + 25, "middle", "labels"),
-    svg("polygon", { class: "band", points: [...along("low"), ...along("high").reverse()].join(" ") }),
+    svg("polygon", {
+      class: "band",
+      points: [...along("low"), ...along("high").reverse()].join(" "),
+    }),
     rule("chance", latest.chance),
     text(right, y(latest.chance) + (latest.chance < 0.2 ? -9 : 9), "end", "chance"),
     svg("polyline", { class: "estimate", points: along("estimate").join(" ") }),

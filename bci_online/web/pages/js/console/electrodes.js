@@ -28,26 +28,42 @@ export function showElectrodes(session) {
 
 function figure(channels, positions) {
   if (!channels.length) return html("p", { class: "empty" }, "No signal yet.");
-  const places = place(channels.map(({ name }) => name), positions);
+  const places = place(
+    channels.map(({ name }) => name),
+    positions,
+  );
   const points = [...places.values()];
-  const gaps = points.flatMap((a, at) => points.slice(at + 1).map((b) => Math.hypot(a[0] - b[0], a[1] - b[1])));
+  const gaps = points.flatMap((a, at) =>
+    points.slice(at + 1).map((b) => Math.hypot(a[0] - b[0], a[1] - b[1])),
+  );
   const radius = Math.max(3, Math.min(LARGEST, Math.min(...gaps) / 2 - 0.5));
   const unplaced = channels.filter(({ name }) => !places.has(name));
   const faultyLast = channels.toSorted((a, b) => (b.state === "ok") - (a.state === "ok"));
   return [
-    places.size > 0 && svg(
-      "svg",
-      { viewBox: "-112 -115 224 218", role: "img", "aria-label": "The electrodes on the head" },
-      outline(),
-      faultyLast.map((each) => places.has(each.name) && electrode(each, places.get(each.name), radius)),
-    ),
-    unplaced.length > 0 && html(
-      "ul",
-      { class: "unplaced", title: "Name the channels with --channel-names to place them on the head" },
-      unplaced.map(({ name, state }) =>
-        html("li", { class: state === "ok" ? "ok" : "faulty" }, state === "ok" ? name : `${name}: ${state}`),
+    places.size > 0 &&
+      svg(
+        "svg",
+        { viewBox: "-112 -115 224 218", role: "img", "aria-label": "The electrodes on the head" },
+        outline(),
+        faultyLast.map(
+          (each) => places.has(each.name) && electrode(each, places.get(each.name), radius),
+        ),
       ),
-    ),
+    unplaced.length > 0 &&
+      html(
+        "ul",
+        {
+          class: "unplaced",
+          title: "Name the channels with --channel-names to place them on the head",
+        },
+        unplaced.map(({ name, state }) =>
+          html(
+            "li",
+            { class: state === "ok" ? "ok" : "faulty" },
+            state === "ok" ? name : `${name}: ${state}`,
+          ),
+        ),
+      ),
   ];
 }
 
@@ -60,6 +76,7 @@ function electrode({ name, state }, [x, y], radius) {
     { class: good ? "ok" : "faulty", transform: `translate(${x} ${y})` },
     svg("title", {}, `${name}: ${state}`),
     svg("rect", { x: -size, y: -size, width: 2 * size, height: 2 * size, rx: good ? size : 2 }),
-    size >= LEAST_NAMED && svg("text", { "font-size": size * (name.length > 3 ? 0.62 : 0.8) }, name),
+    size >= LEAST_NAMED &&
+      svg("text", { "font-size": size * (name.length > 3 ? 0.62 : 0.8) }, name),
   );
 }

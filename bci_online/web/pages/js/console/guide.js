@@ -14,7 +14,8 @@ export function showGuide(session, request) {
   const button = (symbol, label, onclick) => html("button", { onclick }, icon(symbol), label);
   const openLabel = html("span");
   const open = button("window", openLabel, () => {
-    window.open(screenOf(session.status)[0], "stage", "popup,width=1100,height=760");
+    // With an opener it would share this page's thread, and its stimuli would wait for the traces.
+    window.open(screenOf(session.status)[0], "_blank", "noopener,popup,width=1100,height=760");
   });
   const start = button("play", "Start", () => {
     screens.expectAnswer();

@@ -15,7 +15,9 @@ export const outline = () =>
 /** The channels whose place is known, spread to fill the head as in most EEG software. */
 export function place(names, positions) {
   const known = names.filter((name) => Array.isArray(positions[name]));
-  const reach = Math.max(0.55, ...known.map((name) => Math.hypot(...positions[name])));
+  const reach = Math.max(0.66, ...known.map((name) => Math.hypot(...positions[name])));
   const scale = (0.87 * RADIUS) / reach;
-  return new Map(known.map((name) => [name, [scale * positions[name][0], -scale * positions[name][1]]]));
+  return new Map(
+    known.map((name) => [name, [scale * positions[name][0], -scale * positions[name][1]]]),
+  );
 }

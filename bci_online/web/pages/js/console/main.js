@@ -19,7 +19,9 @@ const file = html("small", { id: "file" });
 addHeader(session, file);
 session.watch(({ saving }) => {
   const name = session.path.split(/[\\/]/).at(-1);
-  setText(file, `${saving ? (session.ended ? "Saved as" : "Saving to") : "NOT saving to"} ${name}`);
+  const doing = session.ended ? "Saved as" : "Saving to";
+  setText(file, `${saving ? doing : "NOT saving to"} ${name}`);
+  file.hidden = session.connection === "lost" && !session.ended;
   file.title = session.path;
 });
 

@@ -7,6 +7,7 @@ import { outline, place, RADIUS } from "./head.js";
 
 const PIXELS = 96;
 const LEAST_PLACED = 3;
+const LEAST_AVERAGED = 8;
 const SHADES = { positive: [178, 56, 38], negative: [33, 102, 172] };
 
 export function showPatterns(session) {
@@ -18,7 +19,8 @@ export function showPatterns(session) {
     const { channels, patterns } = await session.request("patterns");
     const places = place(channels, session.positions);
     const kinds = classesOf(session).filter(({ name }) => Object.hasOwn(patterns, name));
-    if (places.size < LEAST_PLACED) return explain("Needs channels with 10-20 names: see --channel-names.");
+    if (places.size < LEAST_PLACED)
+      return explain("Needs channels with 10-20 names: see --channel-names.");
     if (!kinds.length) return explain("Shown after two trials of each class.");
     setText($("#pattern-key"), "× marks the peak");
     redraw(panel, patterns, () =>
@@ -26,7 +28,7 @@ export function showPatterns(session) {
         const sites = channels.flatMap((name, at) =>
           places.has(name) ? [{ name, at: places.get(name), value: patterns[kind.name][at] }] : [],
         );
-        return scalpMap(kind, sites);
+        return scalpMap(kind, rereferenced(sites));
       }),
     );
   }
@@ -35,7 +37,9 @@ export function showPatterns(session) {
     const imagery = status.paradigm === "imagery";
     setText($("#learned-title"), imagery ? "Scalp patterns" : "Letters spelled");
     if (!imagery) {
-      const text = session.recent.map((t) => (t.cued ? "" : (t.label ?? t.predicted ?? ""))).join("");
+      const text = session.recent
+        .map((t) => (t.cued ? "" : (t.label ?? t.predicted ?? "")))
+        .join("");
       if (text) redraw(panel, [text], () => html("p", { class: "letters" }, text));
       else explain("Freely spelled letters appear here.");
     } else if (session.live) {
@@ -46,8 +50,19 @@ export function showPatterns(session) {
   });
 }
 
+const peakOf = (sites) => sites.reduce((a, b) => (Math.abs(b.value) > Math.abs(a.value) ? b : a));
+
+/** Against the average of the electrodes: what they all share would tint the whole head. */
+function rereferenced(sites) {
+  if (sites.length < LEAST_AVERAGED) return sites;
+  const mean = sites.reduce((sum, { value }) => sum + value, 0) / sites.length;
+  const centred = sites.map((site) => ({ ...site, value: site.value - mean }));
+  const peak = peakOf(centred).value;
+  return centred.map((site) => ({ ...site, value: site.value / peak }));
+}
+
 function scalpMap(kind, sites) {
-  const peak = sites.reduce((a, b) => (Math.abs(b.value) > Math.abs(a.value) ? b : a));
+  const peak = peakOf(sites);
   const overlay = svg(
     "svg",
     { viewBox: "-115 -115 230 230", role: "img", "aria-label": `Strongest at ${peak.name}` },

@@ -9,7 +9,13 @@ const LIKELIEST_SYMBOLS = 4;
 export function showProbabilities(session) {
   const panel = $("#probabilities");
   const row = (label, colour) =>
-    html("div", { class: "row", "--colour": colour }, label, html("b"), html("span", { class: "meter" }));
+    html(
+      "div",
+      { class: "row", "--colour": colour },
+      label,
+      html("b"),
+      html("span", { class: "meter" }),
+    );
 
   function draw(entries, best, rowFor) {
     const names = entries.map(([name]) => name);
@@ -31,7 +37,9 @@ export function showProbabilities(session) {
   });
   session.on("evidence", ({ probabilities, label }) => {
     const ranked = Object.entries(probabilities).sort((a, b) => b[1] - a[1]);
-    draw(ranked.slice(0, LIKELIEST_SYMBOLS), label, (name) => row(html("span", {}, name), "var(--accent)"));
+    draw(ranked.slice(0, LIKELIEST_SYMBOLS), label, (name) =>
+      row(html("span", {}, name), "var(--accent)"),
+    );
   });
   session.watch(({ model, state }) => {
     setText($("#model"), model === null ? "" : `model ${model}`);

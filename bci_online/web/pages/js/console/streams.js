@@ -6,17 +6,22 @@ const SYMBOLS = { ok: "check", waiting: "waiting", silent: "warning", refused: "
 
 export function showStreams(session) {
   session.watch(({ streams: { eeg, markers }, rate, latency, lost_samples, marker_faults }) => {
-    const stream = ({ name, state }) => (state === "ok" ? name : `${state}${name ? `: ${name}` : ""}`);
+    const stream = ({ name, state }) =>
+      state === "ok" ? name : `${state}${name ? `: ${name}` : ""}`;
     const faults = Object.entries(marker_faults).filter(([, number]) => number > 0);
     const rows = [
-      ["EEG", SYMBOLS[eeg.state], stream(eeg) + (rate ? `, ${rate} Hz` : ""), eeg.detail],
+      [rate ? `EEG, ${rate} Hz` : "EEG", SYMBOLS[eeg.state], stream(eeg), eeg.detail],
       // The pages send their markers as requests, so a marker stream is optional.
       markers.state === "waiting"
         ? ["Markers", "info", "pages only", markers.detail]
         : ["Markers", SYMBOLS[markers.state], stream(markers), markers.detail],
       ["Lost", lost_samples ? "warning" : "check", count(lost_samples, "sample")],
       latency && ["Latency", "info", `${latency.median.toFixed(1)} ms`, `99%: ${latency.p99} ms`],
-      faults.length && ["Marker faults", "warning", faults.map(([what, n]) => `${n} ${what}`).join(", ")],
+      faults.length && [
+        "Marker faults",
+        "warning",
+        faults.map(([what, n]) => `${n} ${what}`).join(", "),
+      ],
     ].filter(Boolean);
     redraw($("#streams"), rows, () =>
       rows.map(([term, symbol, text, detail]) =>

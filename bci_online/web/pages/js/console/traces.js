@@ -1,66 +1,45 @@
-// Live traces, swept like a monitor's so that a few updates a second look steady.
+// Live traces, swept like a monitor's. Only the newest strip is drawn each time: this page must
+// leave the computer free for the one that shows the stimuli.
 
 import { $, setText } from "../lib/dom.js";
 import { ignoreLost } from "../lib/link.js";
+import { SECONDS, Sweep } from "./sweep.js";
 
 const POLL_MS = 200;
-const SECONDS = 8;
 const GAP_SECONDS = 0.15;
-const HIGH_PASS_HERTZ = 1;
-const LEAST_ROW = 11;
-const MARGIN = 46;
-
-/** The last seconds of each channel, with the offset and the drift taken out. */
-class Sweep {
-  cursor = 0;
-
-  constructor(channels, rate) {
-    Object.assign(this, { channels, rate, length: Math.round(SECONDS * rate) });
-    this.rows = channels.map(() => new Float32Array(this.length).fill(NaN));
-    this.baselines = channels.map(() => NaN);
-  }
-
-  add(microvolts) {
-    const pull = Math.min(1, (2 * Math.PI * HIGH_PASS_HERTZ) / this.rate);
-    microvolts.forEach((values, channel) => {
-      let baseline = this.baselines[channel];
-      values.forEach((value, at) => {
-        if (value !== null) baseline = Number.isNaN(baseline) ? value : baseline + pull * (value - baseline);
-        this.rows[channel][(this.cursor + at) % this.length] = (value ?? NaN) - baseline;
-      });
-      this.baselines[channel] = baseline;
-    });
-    this.cursor = (this.cursor + microvolts[0].length) % this.length;
-  }
-
-  /** Microvolts from one row to the next: a round number that suits the typical channel. */
-  spacing(current) {
-    const size = (row) => {
-      const known = row.filter(Number.isFinite);
-      return Math.sqrt(known.reduce((sum, value) => sum + value * value, 0) / known.length);
-    };
-    const sizes = this.rows.map(size).filter((each) => each > 0).sort((a, b) => a - b);
-    const wanted = 4 * sizes[sizes.length >> 1] || current;
-    if (wanted < 1.6 * current && wanted > 0.4 * current) return current;
-    const decade = 10 ** Math.floor(Math.log10(wanted));
-    return decade * [1, 2, 5, 10].find((step) => step * decade >= 0.7 * wanted);
-  }
-}
+const LEAST_ROW = 9;
+const MARGIN = 42;
+/** Rows by which a trace may stray from its own. */
+const CLIP = 1;
+/** Browsers stroke many short lines much faster than a long one. */
+const STROKE_SAMPLES = 25;
 
 export function showTraces(session) {
-  let sweep, since;
+  const box = $("#traces");
+  let sweep, since, chart, drawnFor;
   let spacing = 50;
 
   async function poll() {
     const { time, rate, channels, microvolts } = await session.request("signal", { since });
+    since = time;
     if (sweep?.rate !== rate || String(sweep.channels) !== String(channels)) {
       sweep = new Sweep(channels, rate);
     }
-    since = time;
+    const from = sweep.cursor;
     sweep.add(microvolts);
     spacing = sweep.spacing(spacing);
     setText($("#scale"), `${SECONDS} s, rows ${Number(spacing.toPrecision(1))} µV apart`);
-    draw(sweep, spacing, session.status.channels);
+
+    const faulty = session.status.channels.map(({ state }) => state !== "ok");
+    const key = String([box.clientWidth, box.clientHeight, devicePixelRatio, spacing, faulty]);
+    if (key !== drawnFor || chart.sweep !== sweep) {
+      [chart, drawnFor] = [new Chart(box, sweep, spacing, faulty), key];
+      chart.draw(0, sweep.length);
+    } else if (sweep.cursor < from) {
+      chart.draw(from, sweep.length);
+      chart.draw(0, sweep.cursor);
+    } else chart.draw(from, sweep.cursor);
+    chart.wipe(sweep.cursor, sweep.cursor + GAP_SECONDS * rate);
   }
 
   (async function keepPolling() {
@@ -69,35 +48,57 @@ export function showTraces(session) {
   })();
 }
 
-function draw(sweep, spacing, health) {
-  const canvas = $("#traces canvas");
-  const { clientWidth: width, clientHeight } = $("#traces");
-  const height = Math.max(clientHeight, LEAST_ROW * (sweep.rows.length + 1));
-  const row = height / (sweep.rows.length + 1);
-  [canvas.width, canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
-  canvas.style.height = `${height}px`;
-  const pen = canvas.getContext("2d");
-  const style = getComputedStyle(canvas);
-  const colour = (name) => style.getPropertyValue(name);
-  const x = (sample) => MARGIN + ((width - MARGIN) * sample) / sweep.length;
-  pen.scale(devicePixelRatio, devicePixelRatio);
+class Chart {
+  constructor(box, sweep, spacing, faulty) {
+    const canvas = box.querySelector("canvas");
+    const rows = sweep.rows.length + 1;
+    const [width, height] = [box.clientWidth, Math.max(box.clientHeight, LEAST_ROW * rows)];
+    [canvas.width, canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
+    Object.assign(canvas.style, { width: `${width}px`, height: `${height}px` });
+    const style = getComputedStyle(canvas);
+    const colours = (good) =>
+      sweep.rows.map((_, at) => style.getPropertyValue(faulty[at] ? "--bad" : good));
+    const pen = canvas.getContext("2d");
+    Object.assign(this, { sweep, spacing, pen, width, height, row: height / rows });
+    this.colours = colours("--trace");
 
-  pen.fillStyle = colour("--line");
-  for (let second = 0; second < SECONDS; second++) pen.fillRect(x(second * sweep.rate), 0, 0.5, height);
-  Object.assign(pen, { font: `10px ${style.fontFamily}`, textBaseline: "middle", lineWidth: 0.8 });
-  sweep.rows.forEach((values, channel) => {
-    const middle = row * (channel + 1);
-    const faulty = (health[channel]?.state ?? "ok") !== "ok";
-    pen.fillStyle = colour(faulty ? "--bad" : "--quiet");
-    pen.strokeStyle = colour(faulty ? "--bad" : "--trace");
-    pen.fillText(`${sweep.channels[channel]}${faulty ? " !" : ""}`, 0, middle, MARGIN - 4);
-    pen.beginPath();
-    values.forEach((value, at) => {
-      const y = middle - row * Math.max(-1.5, Math.min(1.5, value / spacing));
-      if (Number.isFinite(values[at - 1])) pen.lineTo(x(at), y);
-      else pen.moveTo(x(at), y);
+    pen.scale(devicePixelRatio, devicePixelRatio);
+    Object.assign(pen, {
+      font: `${Math.min(10, this.row)}px ${style.fontFamily}`,
+      textBaseline: "middle",
+      lineWidth: 0.8,
     });
-    pen.stroke();
-  });
-  pen.clearRect(x(sweep.cursor), 0, x(GAP_SECONDS * sweep.rate) - MARGIN, height);
+    colours("--quiet").forEach((colour, at) => {
+      pen.fillStyle = colour;
+      const name = `${sweep.channels[at]}${faulty[at] ? " !" : ""}`;
+      pen.fillText(name, 0, this.row * (at + 1), MARGIN - 4);
+    });
+  }
+
+  x(sample) {
+    return MARGIN + ((this.width - MARGIN) * sample) / this.sweep.length;
+  }
+
+  wipe(from, to) {
+    const left = from ? this.x(from) : MARGIN - 1; // a line's width spills over the margin
+    this.pen.clearRect(left, 0, this.x(to) - left, this.height);
+  }
+
+  draw(from, to) {
+    const { pen } = this;
+    this.wipe(from, to);
+    this.sweep.rows.forEach((values, channel) => {
+      const offset = (at) => Math.max(-CLIP, Math.min(CLIP, values[at] / this.spacing));
+      pen.strokeStyle = this.colours[channel];
+      for (let start = from; start < to; start += STROKE_SAMPLES) {
+        pen.beginPath();
+        for (let at = Math.max(0, start - 1); at < Math.min(to, start + STROKE_SAMPLES); at++) {
+          const point = [this.x(at), this.row * (channel + 1 - offset(at))];
+          if (Number.isNaN(values[at - 1])) pen.moveTo(...point);
+          else pen.lineTo(...point);
+        }
+        pen.stroke();
+      }
+    });
+  }
 }

@@ -39,7 +39,10 @@ export function showTrials(session, request) {
       update(rows.get(number), trial, choices, tag);
     }
     $("#no-trials").hidden = recent.size > 0;
-    setText($("#counts"), `${count(status.labels, "label")}, ${count(status.questions, "question")}`);
+    setText(
+      $("#counts"),
+      `${count(status.labels, "label")}, ${count(status.questions, "question")}`,
+    );
   });
 }
 
@@ -59,10 +62,15 @@ function update(row, trial, choices, tag) {
   const right = label === predicted;
   const verdict = right ? "read correctly" : "read wrongly";
   redraw(source, trial, () => [
-    label && predicted &&
-      html("span", { class: right ? "check" : "cross", role: "img", "aria-label": verdict, title: verdict },
-        icon(right ? "check" : "cross")),
-    html("small", {}, QUESTIONS[question] ?? ORIGINS[origin] ?? ""),
-    faults.length > 0 && html("small", { class: "fault", title: "Kept out of training" }, faults.join(", ")),
+    label &&
+      predicted &&
+      html(
+        "span",
+        { class: right ? "check" : "cross", role: "img", "aria-label": verdict, title: verdict },
+        icon(right ? "check" : "cross"),
+      ),
+    html("small", {}, (question !== "open" && label ? ORIGINS[origin] : QUESTIONS[question]) ?? ""),
+    faults.length > 0 &&
+      html("small", { class: "fault", title: "Kept out of training" }, faults.join(", ")),
   ]);
 }

@@ -73,12 +73,16 @@ function flower({ degrees, colour, title }) {
   const [x, y] = [REACH.x * Math.cos(turn), REACH.y * Math.sin(turn)];
   const petals = (name, offset, shape) =>
     Array.from({ length: PETALS }, (_, at) =>
-      svg("ellipse", { class: name, ...shape, transform: `rotate(${(360 * (at + offset)) / PETALS})` }),
+      svg("ellipse", {
+        class: name,
+        ...shape,
+        transform: `rotate(${(360 * (at + offset)) / PETALS})`,
+      }),
     );
   const leaf = (degrees) =>
     svg("path", { class: "leaf", d: "M0 0Q34-30 76 0Q34 30 0 0", transform: `rotate(${degrees})` });
   // Beside the flowers at the top and the bottom, where there is no room for a name beneath.
-  const name = Math.abs(x) < 1 ? { x: 92, y: 0 } : { x: 0, y: 102, "text-anchor": "middle" };
+  const name = Math.abs(x) < 1 ? { x: 92, y: 0 } : { x: 0, y: 96, "text-anchor": "middle" };
   const element = svg(
     "g",
     { class: "flower", "--colour": colour, transform: `translate(${x} ${y})`, "data-nectar": 0 },

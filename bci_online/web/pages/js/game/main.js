@@ -75,7 +75,11 @@ async function play(run) {
       const drops = nectar.get(label) ?? 0;
       garden.land(label);
       say(drops ? `${count(drops, "drop")} of nectar` : "That one was shut");
-      score.set({ flights: flights + 1, honey: honey + drops, best: Math.max(best, honey + drops) });
+      score.set({
+        flights: flights + 1,
+        honey: honey + drops,
+        best: Math.max(best, honey + drops),
+      });
     } else {
       garden.steer(new Map());
       say("The bee could not tell. Have another go");
@@ -96,7 +100,8 @@ function invite() {
   if (needsCues(session)) {
     return {
       title: "Teach the bee",
-      text: "First, some practice flights. When a flower opens, imagine the movement written " +
+      text:
+        "First, some practice flights. When a flower opens, imagine the movement written " +
         "beside it, without moving, until the bee lands.",
     };
   }
@@ -106,13 +111,15 @@ function invite() {
   }
   return {
     title: "Fill the honey jar",
-    text: "Choose a flower: the wider open, the more nectar. When the bee takes off, imagine " +
+    text:
+      "Choose a flower: the wider open, the more nectar. When the bee takes off, imagine " +
       `that flower's movement until it lands. You have ${count(FLIGHTS - flights, "flight")}.`,
   };
 }
 
 session.watch(() => {
   const { honey } = score.get();
+  document.body.classList.toggle("practice", needsCues(session));
   $("#jar").style.setProperty("--level", honey / FULL_JAR);
   setText($("#honey"), `${honey} of ${FULL_JAR}`);
 });

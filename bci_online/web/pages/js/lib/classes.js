@@ -24,9 +24,10 @@ export const chosenClasses = (session) => perSession(session, "classes", null);
 /** Those configured; or else those cued so far, with those that the operator chose to add. */
 function namesInUse(session) {
   if (session.config.classes) return Object.keys(session.config.classes);
-  const known = session.status.classes;
-  const chosen = chosenClasses(session).get() ?? (known.length < 2 ? ["left", "right"] : []);
-  const names = new Set([...known, ...chosen]);
+  // Before the first label, the service's classes are only those of the model that it began with.
+  const { classes, labels } = session.status;
+  const chosen = chosenClasses(session).get() ?? (classes.length < 2 ? ["left", "right"] : classes);
+  const names = new Set([...(labels ? classes : []), ...chosen]);
   return [...new Set([...CHOOSABLE.filter((name) => names.has(name)), ...names])];
 }
 
@@ -77,10 +78,10 @@ export function warmupProgress(session) {
   return { done: counts.reduce((sum, n) => sum + n, 0), total: wanted * counts.length };
 }
 
-/** A pause hides the state, so it is then told from the counts. */
+/** A page that opens during a pause has to tell from the counts. */
 export function inWarmup(session) {
-  const { state, model, questions } = session.status;
-  if (state !== "paused") return state === "warmup";
+  if (session.phase) return session.phase === "warmup";
+  const { model, questions } = session.status;
   const { done, total } = warmupProgress(session);
   return model === null || (done < total && questions === 0);
 }

@@ -38,5 +38,7 @@ export const setText = (element, text) => redraw(element, text, () => text);
 
 /** Whether a key press is meant for a form field or for the browser. */
 export const isTaken = (event) =>
-  event.ctrlKey || event.metaKey || event.altKey ||
+  event.ctrlKey ||
+  event.metaKey ||
+  event.altKey ||
   event.target.matches("input:not([type=checkbox], [type=radio]), select");

@@ -29,8 +29,17 @@ export function addHeader(session, ...tools) {
     html(
       "header",
       { class: "top" },
-      html("a", { class: "brand", href: "/" }, html("img", { src: "/icon.svg", alt: "" }), "bci-online"),
-      html("nav", { "aria-label": "Pages" }, PAGES.map((title) => link(title))),
+      html(
+        "a",
+        { class: "brand", href: "/" },
+        html("img", { src: "/icon.svg", alt: "" }),
+        "bci-online",
+      ),
+      html(
+        "nav",
+        { "aria-label": "Pages" },
+        PAGES.map((title) => link(title)),
+      ),
       html("div", { class: "tools" }, tools, badge),
     ),
   );

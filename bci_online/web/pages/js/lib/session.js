@@ -2,12 +2,15 @@
 
 import { ignoreLost, Link } from "./link.js";
 
+const PHASES = ["warmup", "calibrating", "calibrated"];
 const DEMO_STREAM = "bci-online-demo";
 
 export class Session extends Link {
   /** "connecting", "open" or "lost". */
   connection = "connecting";
   status = null;
+  /** The last state that was not a pause or a wait for the EEG. Null if none has been seen. */
+  phase = null;
   config = null;
   path = null;
   positions = {};
@@ -87,12 +90,16 @@ export class Session extends Link {
     if (this.connection !== "open") return;
     if (status.rate !== this.status.rate) this.#sync(); // the channels have become known
     if (status.accuracy) this.curve.set(status.labels, status.accuracy);
+    if (PHASES.includes(status.state)) this.phase = status.state;
     this.status = status;
     this.emit("change");
   }
 
   #sync() {
-    this.#syncing = this.#syncing.then(() => this.#fetch()).catch(ignoreLost).catch(reportError);
+    this.#syncing = this.#syncing
+      .then(() => this.#fetch())
+      .catch(ignoreLost)
+      .catch(reportError);
   }
 
   async #fetch() {
@@ -102,11 +109,12 @@ export class Session extends Link {
       this.request("trials", { last: this.#history }),
       this.request("state"),
     ]);
+    if (setUp.session !== this.path) this.phase = null;
     Object.assign(this, { status, config: setUp.config, path: setUp.session });
     this.positions = setUp.positions;
     this.trials = new Map([...trials, ...this.#sinceAsking].map((trial) => [trial.trial, trial]));
     this.curve = new Map(curve.map((point) => [point.labels, point]));
     this.connection = "open";
-    this.emit("change");
+    this.#takeStatus(status);
   }
 }

@@ -24,7 +24,12 @@ async function trial(run, cue) {
   compass.ready();
   await run.wait(SECONDS.cross);
   if (!cue) await demo.intend(keys.chosen);
-  const outcome = await imagine(run, cue, () => compass.go(cue), (leads) => compass.follow(leads));
+  const outcome = await imagine(
+    run,
+    cue,
+    () => compass.go(cue),
+    (leads) => compass.follow(leads),
+  );
   if (!cue) {
     const { label, undecided } = outcome?.prediction ?? {};
     compass.result(label && !undecided ? findClass(session, label) : null);
@@ -58,14 +63,16 @@ function invite() {
   if (!needsCues(session)) {
     return {
       title: "Free use",
-      text: "When the ring appears, imagine whichever movement you like, until the answer shows. " +
+      text:
+        "When the ring appears, imagine whichever movement you like, until the answer shows. " +
         "Now and then you will be asked which one it was. That is how the system keeps learning.",
     };
   }
   const { done, total } = warmupProgress(session);
   return {
     title: "Warm-up",
-    text: "Look at the cross. When an arrow appears, imagine that movement without moving, until " +
+    text:
+      "Look at the cross. When an arrow appears, imagine that movement without moving, until " +
       `the arrow goes. ${done < total ? count(total - done, "trial") : "A few more trials"} to go.`,
   };
 }

@@ -18,11 +18,18 @@ export class Board {
       redraw($("#board"), faces, () => {
         const cells = faces.map((row, y) =>
           row.map((face, x) =>
-            html("div", { "--x": x + 1, "--y": y + 1, "--length": [...face].length }, html("span", {}, face)),
+            html(
+              "div",
+              { "--x": x + 1, "--y": y + 1, "--length": [...face].length },
+              html("span", {}, face),
+            ),
           ),
         );
         this.#cells = cells.flat();
-        $("#board").style.setProperty("--side", Math.max(faces.length, ...faces.map((row) => row.length)));
+        $("#board").style.setProperty(
+          "--side",
+          Math.max(faces.length, ...faces.map((row) => row.length)),
+        );
         return this.#cells;
       });
     });
@@ -33,7 +40,9 @@ export class Board {
     let index = 0;
     const rows = this.rows.map((row) => row.map(() => index++));
     const width = Math.max(...rows.map((row) => row.length));
-    const columns = Array.from({ length: width }, (_, x) => rows.flatMap((row) => row.slice(x, x + 1)));
+    const columns = Array.from({ length: width }, (_, x) =>
+      rows.flatMap((row) => row.slice(x, x + 1)),
+    );
     // A line that holds every symbol would tell nothing.
     return [...rows, ...columns].filter((line) => line.length < index);
   }

@@ -11,15 +11,20 @@ export class IntentText {
   element = html(
     "label",
     { class: "intent", hidden: true },
-    "Make the simulated person spell", this.#field,
+    "Make the simulated person spell",
+    this.#field,
   );
 
   constructor(session) {
     this.#session = session;
-    addEventListener("keydown", (event) => {
-      if (this.element.hidden || isAsking() || isTaken(event) || event.key === " ") return;
-      if (symbolFor(session, event.key)) this.#field.focus();
-    }, { capture: true });
+    addEventListener(
+      "keydown",
+      (event) => {
+        if (this.element.hidden || isAsking() || isTaken(event) || event.key === " ") return;
+        if (symbolFor(session, event.key)) this.#field.focus();
+      },
+      { capture: true },
+    );
     // Enter hands the keyboard back to the page.
     this.#field.addEventListener("keydown", ({ key }) => key === "Enter" && this.#field.blur());
   }

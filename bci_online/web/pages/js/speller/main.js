@@ -40,7 +40,7 @@ async function askQuestions(run) {
 
 async function copy(run) {
   options.beginCopying();
-  for (let target; (target = options.toCopy.at(options.copied)); ) {
+  for (let target; (target = options.toCopy.at(options.copied));) {
     board.point(target, "target");
     say(`Look at ${board.nameOf(target)}, and count its flashes`);
     await run.wait(SECONDS.find);
@@ -84,19 +84,26 @@ function invite() {
   if (!options.copying) {
     return {
       title: "Spell freely",
-      text: "Look at the letter you want, and silently count its flashes. They stop as soon as " +
+      text:
+        "Look at the letter you want, and silently count its flashes. They stop as soon as " +
         "the system is sure. If it is in doubt, it will ask.",
     };
   }
   const left = options.toCopy.length - options.copied;
   return {
     title: "Copy a few letters",
-    text: "Look at the framed letter, and silently count its flashes. This teaches the system " +
+    text:
+      "Look at the framed letter, and silently count its flashes. This teaches the system " +
       `your response. ${count(left, "letter")} to go.`,
   };
 }
 
-const presenter = openStage(session, { paradigm: "p300", perform, invite, options: options.elements });
+const presenter = openStage(session, {
+  paradigm: "p300",
+  perform,
+  invite,
+  options: options.elements,
+});
 
 session.watch((status) => {
   $("#sheet").hidden = status.paradigm !== "p300";

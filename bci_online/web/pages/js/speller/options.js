@@ -25,7 +25,10 @@ export class Options {
       mode("Copy", () => this.beginCopying()),
     ];
     const text = html("input", {
-      type: "text", "aria-label": "Text to copy", spellcheck: "false", maxlength: 100,
+      type: "text",
+      "aria-label": "Text to copy",
+      spellcheck: "false",
+      maxlength: 100,
       oninput: () => this.#task.set({ text: text.value, done: 0 }),
     });
     const remember = (key, value) => {
@@ -37,9 +40,17 @@ export class Options {
       { onchange: () => remember("rounds", Number(rounds.value)) },
       ROUNDS.map((value) => html("option", {}, String(value))),
     );
-    const nine = html("input", { type: "checkbox", onchange: () => remember("nine", nine.checked) });
+    const nine = html("input", {
+      type: "checkbox",
+      onchange: () => remember("nine", nine.checked),
+    });
     const nineLabel = html("label", {}, nine, "Backspace in place of 9");
     this.elements = [
+      html(
+        "small",
+        {},
+        "The letters flash about five times a second: not for photosensitive people.",
+      ),
       html("div", { class: "option" }, modes, text),
       html("div", { class: "option" }, html("label", {}, "Rounds of flashes", rounds), nineLabel),
     ];

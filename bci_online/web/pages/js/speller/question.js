@@ -13,12 +13,19 @@ export async function askAboutLetter(run, { trial, open, board, demo, latestPred
   const guess = trial.label ?? trial.predicted;
   const ago = session.recent.at(-1).trial - trial.trial;
   const truth = demo.truthOf(trial);
+  const named = (symbol) => html("span", { class: "symbol" }, board.nameOf(symbol));
   const context = [
-    html("p", {}, ago ? `This is about ${ago + 1} letters ago.` : "This is about the last letter."),
-    truth && demo.hint(html("b", {}, board.nameOf(truth))),
+    html(
+      "p",
+      { class: "quiet" },
+      ago ? `This is about ${ago + 1} letters ago.` : "This is about the last letter.",
+    ),
+    truth && demo.hint(named(truth)),
   ];
   const typed = (key) => (key === " " ? undefined : symbolFor(session, key));
-  const put = (title, options) => ask(run, { title, context, options, typed, open });
+  // Once the person has begun to answer, the question stays: the service takes late answers too.
+  const put = (title, options, open = () => true) =>
+    ask(run, { title, context, options, typed, open });
   const back = { label: "Back", value: BACK };
 
   const odds = latestPrediction?.trial === trial.trial ? latestPrediction.probabilities : {};
@@ -28,12 +35,16 @@ export async function askAboutLetter(run, { trial, open, board, demo, latestPred
     .slice(0, RUNNERS_UP);
 
   for (;;) {
-    let answer = await put(guess ? `Did you mean ${board.nameOf(guess)}?` : "What did you mean?", [
-      ...(guess ? [{ label: "Yes", value: guess, key: "Enter" }] : []),
-      ...runnersUp.map((value) => ({ label: `No, ${board.nameOf(value)}`, value })),
-      { label: "Another letter", value: ANOTHER },
-      NOT_SURE,
-    ]);
+    let answer = await put(
+      guess ? ["Did you mean ", named(guess), "?"] : "What did you mean?",
+      [
+        ...(guess ? [{ label: "Yes", value: guess, key: "Enter" }] : []),
+        ...runnersUp.map((value) => ({ label: ["No, ", named(value)], value })),
+        { label: "Another letter", value: ANOTHER },
+        NOT_SURE,
+      ],
+      open,
+    );
     if (answer === ANOTHER) {
       const faces = (row) => row.map((symbol) => board.faceOf(symbol)).join(" ");
       const rows = board.rows.map((value) => ({ label: faces(value), value }));

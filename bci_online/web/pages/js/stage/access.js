@@ -24,5 +24,10 @@ export function scanningControls() {
   };
   draw();
   addEventListener("storage", draw);
-  return html("div", { class: "option", onchange }, html("label", {}, box, "Answer with one switch"), step);
+  return html(
+    "div",
+    { class: "option", onchange },
+    html("label", {}, box, "Answer with one switch"),
+    step,
+  );
 }

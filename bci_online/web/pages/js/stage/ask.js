@@ -42,9 +42,9 @@ export async function ask(run, { title, context, options, typed, open }) {
     };
     const onKey = (event) => {
       if (event.repeat || isTaken(event)) return;
-      const option = scan && SWITCH_KEYS.includes(event.key)
-        ? options[lit]
-        : options.find(({ key }) => key === event.key);
+      const pressed = SWITCH_KEYS.includes(event.key);
+      if (pressed && !scan && event.target.matches("button")) return; // reached with Tab
+      const option = scan && pressed ? options[lit] : options.find(({ key }) => key === event.key);
       const value = option ? option.value : typed?.(event.key);
       if (value === undefined) return;
       event.preventDefault();
@@ -82,7 +82,12 @@ export const isAsking = () => !$("#question").hidden;
 export const keyCap = (key) => html("kbd", { "aria-hidden": "true" }, KEY_NAMES[key] ?? key);
 
 const answerButton = ({ label, key }, onclick) =>
-  html("button", { onclick, "aria-keyshortcuts": key }, html("span", {}, label), key && keyCap(key));
+  html(
+    "button",
+    { onclick, "aria-keyshortcuts": key },
+    html("span", {}, label),
+    key && keyCap(key),
+  );
 
 export const NOT_SURE = { label: "Not sure", value: null, key: "?" };
 
@@ -92,7 +97,7 @@ export async function settleQuestions(run, put) {
   const answered = new Set();
   const next = () =>
     session.recent.find(({ trial, question }) => question === "open" && !answered.has(trial));
-  for (let trial; (trial = next()); ) {
+  for (let trial; (trial = next());) {
     const number = trial.trial;
     const label = await put(trial, () => session.trials.get(number)?.question === "open");
     answered.add(number);

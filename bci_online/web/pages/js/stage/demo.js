@@ -16,7 +16,11 @@ export class Demo {
   constructor(session, paradigm, control, steerable) {
     this.#session = session;
     this.#truths = perSession(session, "imagined", []);
-    const dock = html("footer", { id: "demo", hidden: true }, html("span", { class: "badge" }, "Demo"));
+    const dock = html(
+      "footer",
+      { id: "demo", hidden: true },
+      html("span", { class: "badge" }, "Demo"),
+    );
     const idle = html("span", {}, "A simulated person is following this screen.");
     dock.append(control, idle);
     document.body.append(dock);
@@ -72,10 +76,14 @@ export class IntentKeys {
         each.ariaPressed = (each.dataset.name ?? null) === this.chosen;
       }
     });
-    addEventListener("keydown", (event) => {
-      if (this.element.hidden || isAsking() || isTaken(event)) return;
-      const kind = classesOf(session).find(({ key }) => key === event.key);
-      if (kind || event.key === "0") choose(kind?.name ?? null);
-    }, { capture: true });
+    addEventListener(
+      "keydown",
+      (event) => {
+        if (this.element.hidden || isAsking() || isTaken(event)) return;
+        const kind = classesOf(session).find(({ key }) => key === event.key);
+        if (kind || event.key === "0") choose(kind?.name ?? null);
+      },
+      { capture: true },
+    );
   }
 }

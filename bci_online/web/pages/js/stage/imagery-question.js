@@ -32,7 +32,9 @@ function strip(session, asked) {
   const { recent } = session;
   const latest = recent.at(-1).trial;
   const span = Math.max(LEAST_SHOWN, latest - asked.trial + 1);
-  const shown = [...new Set([recent.slice(-span)[0], ...recent.slice(-span).slice(1 - MOST_SHOWN)])];
+  const shown = [
+    ...new Set([recent.slice(-span)[0], ...recent.slice(-span).slice(1 - MOST_SHOWN)]),
+  ];
   return html(
     "ol",
     { class: "strip", "aria-label": "The last trials" },

@@ -16,7 +16,8 @@ export const needsCues = (session) => inWarmup(session) || unseen(session);
 /** Yields cues until the warm-up is over. Each is of a class with the fewest labels so far. */
 export async function* warmupCues(run) {
   const { session } = run;
-  if (!session.config.classes) chosenClasses(session).set(classesOf(session).map(({ name }) => name));
+  if (!session.config.classes)
+    chosenClasses(session).set(classesOf(session).map(({ name }) => name));
   while (needsCues(session)) {
     const cueable = shuffled(classesOf(session).filter((kind) => kind.marker));
     if (!cueable.length) throw new Error("this session's classes are cued by another program");
@@ -56,5 +57,7 @@ export async function imagine(run, cue, paint, follow) {
 function leads(probabilities, share) {
   const entries = Object.entries(probabilities);
   const chance = 1 / entries.length;
-  return new Map(entries.map(([name, p]) => [name, (share * Math.max(0, p - chance)) / (1 - chance)]));
+  return new Map(
+    entries.map(([name, p]) => [name, (share * Math.max(0, p - chance)) / (1 - chance)]),
+  );
 }

@@ -7,6 +7,8 @@ import { Clock } from "../lib/clock.js";
 import { ignoreLost, LinkLost } from "../lib/link.js";
 import { Run } from "./run.js";
 
+const ECHO_MS = 2000;
+
 export class Presenter {
   /** Why the page stopped by itself: "displaced", "hidden", an Error, or null. */
   setback = null;
@@ -47,7 +49,10 @@ export class Presenter {
     if (!this.#able) return;
     this.#wanted = true;
     this.setback = null;
-    if (this.#session.status.state === "paused") this.#send("resume");
+    if (this.#session.status.state === "paused") {
+      this.#claimStage().catch(ignoreLost); // or the page that was paused would resume as well
+      this.#send("resume");
+    }
     this.#session.emit("change");
   }
 
@@ -68,10 +73,10 @@ export class Presenter {
     const abort = (this.#abort = new AbortController());
     this.#dropSpoiledTrial();
     const run = (this.#run = new Run(this.#session, this.#clock, abort.signal));
-    [this.#claim, this.#claimSeen] = [crypto.randomUUID().slice(0, 8), false];
     try {
-      await this.#session.note(`presenter ${this.#claim}`);
-      abort.signal.throwIfAborted();
+      // Only once its own claim has come back can a page be sure to hear a later one.
+      do await this.#claimStage();
+      while (!(await run.until(() => this.#claimSeen, ECHO_MS)));
       await this.#perform(run);
       if (!abort.signal.aborted) this.#stop(null);
     } catch (error) {
@@ -81,9 +86,15 @@ export class Presenter {
     }
   }
 
+  #claimStage() {
+    [this.#claim, this.#claimSeen] = [crypto.randomUUID().slice(0, 8), false];
+    return this.#session.note(`presenter ${this.#claim}`);
+  }
+
   #hear(claim) {
     if (claim === this.#claim) this.#claimSeen = true;
     else if (claim !== "none" && this.#claimSeen) this.#stop("displaced");
+    this.#session.emit("change");
   }
 
   #stop(setback) {

@@ -6,7 +6,7 @@ const MOST_DOTS = 40;
 export function showProgress(name, done, total) {
   const dots = total <= MOST_DOTS ? total : 0;
   redraw($("#progress"), [name, done, total], () => [
-    html("span", {}, html("b", {}, name), ` ${Math.min(done + 1, total)} of ${total}`),
+    html("span", {}, html("b", {}, name), done < total && ` ${done + 1} of ${total}`),
     html(
       "span",
       { class: "dots", "aria-hidden": "true" },

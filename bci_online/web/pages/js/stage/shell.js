@@ -5,7 +5,7 @@ import { $, html, isTaken, redraw, setText } from "../lib/dom.js";
 import { sentence } from "../lib/format.js";
 import { addHeader, commandFor, PARADIGMS } from "../lib/header.js";
 import { icon } from "../lib/icons.js";
-import { scanningControls } from "./access.js";
+import { scanning, scanningControls } from "./access.js";
 import { keyCap } from "./ask.js";
 import { Presenter } from "./presenter.js";
 
@@ -17,21 +17,43 @@ const SETBACKS = {
 /** `invite()` gives the `title` and `text` that introduce the next block, and `perform` shows it. */
 export function openStage(session, { paradigm, perform, invite, options = [] }) {
   const presenter = new Presenter(session, paradigm, perform);
-  const pause = html("button", { onclick: () => presenter.pause() }, icon("pause"), "Pause", keyCap("Esc"));
-  addHeader(session, pause, html("button", { onclick: toggleFullScreen }, icon("expand"), "Full screen"));
+  const pause = html(
+    "button",
+    { onclick: () => presenter.pause() },
+    icon("pause"),
+    "Pause",
+    keyCap("Esc"),
+  );
+  addHeader(
+    session,
+    pause,
+    html("button", { onclick: toggleFullScreen }, icon("expand"), "Full screen"),
+  );
 
   const [words, remark] = [html("div", { role: "status" }), html("p", { class: "remark" })];
   const action = html("span");
   const start = html(
     "button",
     { class: "primary", onclick: () => presenter.start() },
-    icon("play"), action, keyCap("Space"),
+    icon("play"),
+    action,
+    keyCap("Space"),
   );
-  const controls = html("div", { class: "controls" }, remark, options, start, scanningControls());
+  const footnote = html(
+    "div",
+    { class: "option" },
+    scanningControls(),
+    html("span", {}, html("kbd", {}, "Esc"), " pauses"),
+  );
+  const controls = html("div", { class: "controls" }, remark, options, start, footnote);
   const card = html("section", { id: "card", class: "panel" }, words, controls);
   const question = html("section", {
-    id: "question", class: "panel", role: "dialog", "aria-labelledby": "question-title",
-    tabindex: -1, hidden: true,
+    id: "question",
+    class: "panel",
+    role: "dialog",
+    "aria-labelledby": "question-title",
+    tabindex: -1,
+    hidden: true,
   });
   $("main").append(card, question);
 
@@ -62,6 +84,9 @@ export function openStage(session, { paradigm, perform, invite, options = [] }) 
     if (card.hidden || event.repeat || onControl || isTaken(event)) return;
     if (event.key === " " || event.key === "Enter") presenter.start();
   });
+  card.addEventListener("click", ({ target }) => {
+    if (scanning().on && !target.closest(".controls")) presenter.start();
+  });
   // After a click on a setting, the space bar should still mean Start.
   addEventListener("click", (event) => {
     const control = event.target.closest("button, label:has([type=checkbox], [type=radio])");
@@ -75,7 +100,10 @@ function obstacleTo(session, paradigm) {
   if (session.ended) return { title: "The session has ended", text: "Thank you for taking part." };
   if (connection === "connecting") return { title: "Connecting…", text: "" };
   if (connection === "lost") {
-    return { title: "Connection lost", text: "This page goes on by itself when the service is back." };
+    return {
+      title: "Connection lost",
+      text: "This page goes on by itself when the service is back.",
+    };
   }
   if (status.paradigm !== paradigm) {
     return {
@@ -85,7 +113,10 @@ function obstacleTo(session, paradigm) {
     };
   }
   if (status.state === "waiting") {
-    return { title: "Waiting for the EEG", text: "There is no signal from the amplifier just now." };
+    return {
+      title: "Waiting for the EEG",
+      text: "There is no signal from the amplifier just now.",
+    };
   }
 }
 

@@ -1,0 +1,107 @@
+"""A real Chromium, and the demo for it to visit."""
+
+import os
+import re
+import subprocess
+import sys
+
+import pytest
+import yaml
+from playwright.sync_api import Error, expect, sync_playwright
+
+from bci_online import Client
+from tests.support.browser import launch_chromium
+from tests.support.lab import PATIENCE, until
+
+expect.set_options(timeout=1000 * PATIENCE)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        try:
+            chromium = launch_chromium(playwright)
+        except Error as error:
+            why = (
+                f"no Chromium could be started ({error.message.splitlines()[0]}); "
+                "install one, or name it in BCI_ONLINE_CHROMIUM"
+            )
+            (pytest.fail if os.environ.get("BCI_ONLINE_REQUIRE_BROWSER") == "1" else pytest.skip)(
+                why
+            )
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture
+def visit(browser):
+    """Open a page in a window of its own. A script error or a breach of the CSP fails the test."""
+    contexts, problems = [], []
+
+    def hear(message):
+        if message.type == "error" and "WebSocket connection" not in message.text:
+            problems.append(message.text)
+
+    def open_page(url):
+        contexts.append(browser.new_context(viewport={"width": 1366, "height": 768}))
+        page = contexts[-1].new_page()
+        page.set_default_timeout(1000 * PATIENCE)
+        page.on("pageerror", lambda error: problems.append(error.stack))
+        page.on("console", hear)
+        page.goto(url)
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert not problems
+
+
+class Demo:
+    """`bci-online demo`, waiting for the pages to give it cues."""
+
+    def __init__(self, folder, config, speed):
+        path, log = folder / "config.yaml", folder / "demo.log"
+        path.write_text(yaml.safe_dump(config), "utf-8")
+        options = ["--no-browser", "--web-port=0", f"--speed={speed}", f"--config={path}"]
+        with log.open("wb") as output:
+            command = [sys.executable, "-m", "bci_online", "demo", *options]
+            self.process = subprocess.Popen(command, stdout=output, stderr=output)
+        self._log, self._markers, self.client = log, [], None
+
+    def connect(self):
+        pattern = r"publishing on (\S+), taking requests on (\S+)\npages at (\S+)\n"
+        greeting = until(lambda: re.search(pattern, self._log.read_text("utf-8")), "the demo")
+        pub, control, self.url = greeting.groups()
+        self.client = Client(pub, control, topics=["marker"], timeout=PATIENCE)
+        until(lambda: self.client.request("clock")["pace"], "the EEG")
+
+    @property
+    def markers(self):
+        while received := self.client.receive(0):
+            self._markers.append(received[1]["marker"])
+        return self._markers
+
+    @property
+    def trials(self):
+        return self.client.request("trials")["trials"]
+
+    def close(self):
+        self.process.terminate()
+        self.process.wait(PATIENCE)
+        if self.client:
+            self.client.close()
+
+
+@pytest.fixture
+def demo(tmp_path):
+    started = []
+
+    def start(config, speed=10):
+        started.append(Demo(tmp_path, config, speed))
+        started[-1].connect()
+        return started[-1]
+
+    yield start
+    for each in started:
+        each.close()
