@@ -6,7 +6,7 @@ import numpy as np
 
 from bci_online.arrays import Floats, Ints
 from bci_online.channels.montage import position
-from bci_online.classifiers.bayes import Groups
+from bci_online.classifiers.evidence import Groups
 from bci_online.model.steps import upper_triangle
 
 REACH = 0.22

@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from bci_online.arrays import Floats, Ints
-from bci_online.classifiers.bayes import Hunches, fit_log_odds
+from bci_online.classifiers.bayes import fit_log_odds
+from bci_online.classifiers.evidence import Hunches
 from bci_online.model import Model
 from bci_online.model.steps import Affine, Concatenate, Softmax, Tangent
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import expit
 
 from bci_online.arrays import Floats, Ints
-from bci_online.classifiers.bayes import Hunches
+from bci_online.classifiers.evidence import Hunches
 from bci_online.decoders.earlier import Lesson
 
 ANATOMY_SKILL = 0.45

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from bci_online.classifiers.bayes import Groups, Hunches, fit_log_odds
+from bci_online.classifiers.bayes import fit_log_odds
+from bci_online.classifiers.evidence import Groups, Hunches
 from bci_online.model.steps import Softmax
 
 
