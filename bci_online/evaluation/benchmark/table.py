@@ -1,6 +1,5 @@
 """A table of features: CSV, TSV or KEEL, as programs and spreadsheets save it."""
 
-import codecs
 import csv
 import re
 import unicodedata
@@ -11,6 +10,7 @@ import numpy as np
 
 from bci_online.errors import RecordingError
 from bci_online.evaluation.benchmark.dataset import Dataset
+from bci_online.text import decode_file
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".data", ".arff")
 CLASS_HEADINGS = ("class", "label", "target")
@@ -34,7 +34,7 @@ def is_table(path: Path) -> bool:
 def read_table(path: Path) -> Dataset:
     """A row an example. The class is the column headed class, label or target, or else the last."""
     try:
-        heading, rows = _heading_and_body(_rows(_decode(path.read_bytes())))
+        heading, rows = _heading_and_body(_rows(decode_file(path.read_bytes())))
         names = [name.casefold() for name in heading]
         width = len(next(iter(rows.values())))
         target = next((at for at, name in enumerate(names) if name in CLASS_HEADINGS), width - 1)
@@ -48,19 +48,6 @@ def read_table(path: Path) -> Dataset:
     except (RecordingError, csv.Error) as error:
         raise RecordingError(f"{path}: {error}") from error
     return Dataset.of(path.stem, features, labels)
-
-
-def _decode(content: bytes) -> str:
-    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return content.decode("utf-32", "replace")
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16", "replace")
-    if b"\0" in content[:2]:
-        return content.decode("utf-16-be" if content[0] == 0 else "utf-16-le", "replace")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("latin-1")  # keeps classes apart, whatever the code page
 
 
 def _rows(text: str) -> Rows:
