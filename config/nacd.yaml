@@ -14,7 +14,7 @@ features:
 
 classifier:
   name: lda
-  shrinkage: none         # ledoit-wolf does much better while labels are few
+  shrinkage: none         # ledoit-wolf does better while labels are few
 
 strategy:
   name: nacd              # diverse-nacd adds the diversity term that the paper proposes
