@@ -3,8 +3,11 @@
 from dataclasses import replace
 from typing import Any
 
-from bci_online.active.strategies import DiverseNacd, Entropy, Margin, Nacd, Random
 from bci_online.active.strategies.base import Strategy
+from bci_online.active.strategies.entropy import Entropy
+from bci_online.active.strategies.margin import Margin
+from bci_online.active.strategies.nacd import DiverseNacd, Nacd
+from bci_online.active.strategies.random import Random
 from bci_online.classifiers.elm import Elm
 from bci_online.config import Config, load_config
 from bci_online.errors import ConfigError
