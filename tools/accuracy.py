@@ -37,6 +37,7 @@ NO_LABELS, EVERY_LABEL = {"queries.warmup": 0, "queries.budget": 0}, {"queries.b
 CSP = {"features": "csp", "classifier": "lda", "signal.bands": [[8, 30]]}
 TEXTBOOK = CSP | {"align": False, "anatomy": False, "strategy": "random", "queries.adaptive": False}
 TEXTBOOK |= {"queries.memory": 1, "queries.reconfirm": False}
+CODES = {"left": "769", "right": "770", "feet": "771", "tongue": "772"}
 PRESETS = ("nacd", "d-al-elm", "active-svm", "cifbem")
 
 
@@ -145,9 +146,19 @@ def estimate(study: Study) -> None:
     print(f"  the interval holds the truth {np.mean((low <= truth) & (truth <= high)):.2f}")
     print(f"  alarm while 70% or more are right {alarm[truth >= 0.7].mean():.3f}")
     study.row("one wrong in ten", study.graz, {}, lambda p, c: evaluate(read(p), c, (), 0.1))
-    noise = study.row("coin", study.two_classes, {}, lambda p, c: evaluate(read(p)[:2], c, (), 0.5))
+    noise = study.row("scrambled", study.graz, {}, scrambled)
     alarms = [row[-1] for each in noise.values() for r in each for row in r["estimates"][10:]]
-    print(f"  alarm after 150 trials of answers by coin toss {np.mean(alarms):.2f}")
+    print(f"  alarm after 150 trials whose cues mean nothing {np.mean(alarms):.2f}")
+
+
+def scrambled(person: Person, config: Config) -> Evaluation:
+    rng, recordings = np.random.default_rng(0), []
+    for recording in read(person)[:2]:
+        cues = true_cues(recording, config)
+        labels = rng.permutation([cue.label for cue in cues])
+        markers = (Marker(cue.onset, CODES[x]) for cue, x in zip(cues, labels, strict=True))
+        recordings.append(replace(recording, markers=tuple(markers), answers=()))
+    return evaluate(recordings, config)
 
 
 def curves(study: Study) -> None:
@@ -211,9 +222,7 @@ def long_runs(study: Study) -> None:
         cues, rate = true_cues(recording, config), round(recording.source.rate)
         cues = [*cues[:24], *sorted(cues[24:], key=lambda cue: in_runs and cue.label)]
         samples = np.vstack([recording.samples[round(c.onset * rate) :][: 4 * rate] for c in cues])
-        markers = (
-            Marker(4.0 * at, "769" if c.label == "left" else "770") for at, c in enumerate(cues)
-        )
+        markers = (Marker(4.0 * at, CODES[c.label]) for at, c in enumerate(cues))
         stamps = np.arange(len(samples)) / rate
         return evaluate(
             [Recording(recording.path, recording.source, samples, stamps, (*markers,))], config

@@ -11,7 +11,7 @@ LABELS_BETWEEN_CHECKS = 10
 SETTLED_CHURN = 0.02
 """The share of recent trials that the last labels may have reclassified."""
 LABELS_AFTER_UPSET = 8
-CHANCE_MARGIN = 0.2
+CHANCE_MARGIN = 0.3
 """Of the way from chance to perfect."""
 
 
