@@ -6,6 +6,7 @@ paradigm: imagery
 # The markers that cue each class, as in {left: T1, right: [T2, T3]}.
 # Without them: the Graz codes, and the classes are those that have been cued.
 classes:
+uncued:                   # a marker that, like 783, starts a trial of unknown class
 
 signal:
   bands: [[8, 30], [10, 14], [20, 30]]  # Hz

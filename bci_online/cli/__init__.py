@@ -9,9 +9,17 @@ COMMANDS = (
     "demo", "run", "replay", "evaluate", "benchmark",
     "inspect", "streams", "report", "export", "keys",
 )  # fmt: skip
+INTERRUPTED = 130
 
 
 def main() -> None:
+    try:
+        _dispatch()
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
+
+
+def _dispatch() -> None:
     # The matrices are small: BLAS threads only add latency. This must precede numpy's import.
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")

@@ -11,7 +11,7 @@ from bci_online.cli import options
 from bci_online.config import load_config, parse_classes
 from bci_online.evaluation.evaluate import evaluate
 from bci_online.evaluation.priors import load_priors
-from bci_online.recordings.series import read_series
+from bci_online.recordings.series import read_series, recorded_config
 from bci_online.text import printable
 
 
@@ -47,7 +47,7 @@ def command(
         "input.markers": markers,
         "speller.early_stopping": early_stopping,
     }
-    settings = load_config(config, overrides)
+    settings = load_config(config, overrides, recorded_config(files))
     recordings = read_series(files, settings, labels or ())
     result = evaluate(recordings, settings, load_priors(prior or (), settings), mistakes)
     for text in dict.fromkeys(notice.text for notice in result.notices):

@@ -6,13 +6,11 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from bci_online.cli import options
+from bci_online.cli import INTERRUPTED, options
 from bci_online.config import load_config, parse_classes
 from bci_online.errors import ConfigError
 from bci_online.lsl.library import check_lsl
-from bci_online.recordings.series import read_series
-
-INTERRUPTED = 130
+from bci_online.recordings.series import read_series, recorded_config
 
 
 def command(
@@ -55,7 +53,7 @@ def command(
         "output.pub": pub,
         "output.control": control,
     }
-    settings = load_config(config, overrides)
+    settings = load_config(config, overrides, recorded_config(files))
     recordings = read_series(files, settings, labels or ())
     check_lsl()
     from bci_online.recordings import replay

@@ -14,9 +14,9 @@ from typing import Annotated, Any
 from typer import Option
 
 from bci_online.cli import options
-from bci_online.config import Config, load_config, parse_classes
+from bci_online.config import load_config, parse_classes
 from bci_online.decoders.imagery import EarlierSession
-from bci_online.errors import BciError, ConfigError, SessionError
+from bci_online.errors import ConfigError, SessionError
 from bci_online.lsl.library import check_lsl
 from bci_online.service.narrator import Narrator
 from bci_online.service.sockets import Access, Sockets
@@ -74,16 +74,15 @@ def command(
         # The lock comes first: nobody may add to the session between its reading and its writing.
         writer = stack.enter_context(_saving(SessionWriter.resume(resume))) if resume else None
         start = _start(config, overrides, resume, model)
-        priors = _priors(prior, start.config)
+        priors = _new_priors(prior, start)
         addresses = start.config.output
         sockets = Sockets(addresses.pub, addresses.control, Access(keys, insecure))
         stack.callback(sockets.close)
         if writer is None:
             writer = SessionWriter.create(out or _new_path(), start.config)
-            stack.enter_context(_saving(writer, discard_if_unused=True))
+            stack.enter_context(_saving(writer, new=True, named=out is not None))
             writer.inherit(start.inherited, start.model)
             writer.priors(start.priors)
-        writer.configure(start.config)
         writer.priors(priors)
         print(f"publishing on {sockets.pub_address}, taking requests on {sockets.control_address}")
         if web:
@@ -126,12 +125,14 @@ def _start(
     return replace(saved, config=config)
 
 
-def _priors(paths: list[Path] | None, config: Config) -> list[EarlierSession]:
+def _new_priors(paths: list[Path] | None, start: Start) -> list[EarlierSession]:
+    """Less those that the session has already, as when a command is repeated with --resume."""
     if not paths:
         return []
     from bci_online.evaluation.priors import load_priors
 
-    return load_priors(paths, config)
+    known = {(prior.name, prior.labels) for prior in start.priors}
+    return [p for p in load_priors(paths, start.config) if (p.name, p.labels) not in known]
 
 
 def _new_path() -> Path:
@@ -141,18 +142,17 @@ def _new_path() -> Path:
 
 
 @contextmanager
-def _saving(writer: SessionWriter, discard_if_unused: bool = False) -> Iterator[SessionWriter]:
+def _saving(
+    writer: SessionWriter, new: bool = False, named: bool = True
+) -> Iterator[SessionWriter]:
+    """A new session that no stream reached is removed, unless it was named and ended well."""
+    failed = True
     try:
         yield writer
-    except BciError:
+        failed = False
+    finally:
         writer.close()
-        # So that the mended command can use the same --out.
-        if discard_if_unused and not writer.described:
+        if new and not writer.described and (failed or not named):
             writer.path.unlink()
-        raise
-    except BaseException:
-        writer.close()
-        raise
-    writer.close()
     if writer.failure:
         raise SessionError(f"the end of {writer.path} was not saved ({writer.failure})")

@@ -11,7 +11,7 @@ from bci_online.config.yaml_text import read_yaml
 from bci_online.errors import ConfigError, suggest
 
 METHOD_KEYS = ("features", "classifier", "strategy")
-IMAGERY_KEYS = ("classes", "features", "align", "anatomy")
+IMAGERY_KEYS = ("classes", "uncued", "features", "align", "anatomy")
 
 
 def presets() -> dict[str, Path]:

@@ -24,6 +24,8 @@ class Config(DecoderSettings):
     paradigm: Literal["imagery", "p300"] = "imagery"
     classes: dict[str, tuple[str, ...]] | None = None
     """The markers that cue each class. By default, the Graz codes."""
+    uncued: str | None = None
+    """A marker that, like 783, starts a trial of unknown class."""
     strategy: AnyStrategy = Field(Margin(), discriminator="name")
     queries: QuerySettings = QuerySettings()
     input: InputSettings = InputSettings()
@@ -80,6 +82,8 @@ class Config(DecoderSettings):
                 f"strategy {self.strategy.name!r} needs {' and '.join(sorted(missing))}, which "
                 f"classifier {self.classifier.name!r} does not give; change one of them"
             )
+        if self.uncued and any(canonical(self.uncued) in m for m in (self.classes or {}).values()):
+            raise ValueError(f"uncued: {self.uncued!r} already cues a class; choose another marker")
         self.check_class_count(len(self.classes or ()))
         return self
 

@@ -12,6 +12,7 @@ from bci_online.config import Config
 from bci_online.decoders.imagery import EarlierSession
 from bci_online.dsp.health import channel_health, signal_warnings
 from bci_online.dsp.signal import MAX_CHUNK_SECONDS, Signal
+from bci_online.engine import warnings
 from bci_online.engine.learner import FitJob, FitResult, Learner
 from bci_online.engine.ledger import Ledger
 from bci_online.engine.stray_markers import StrayMarkers
@@ -25,6 +26,7 @@ from bci_online.source import Layout
 from bci_online.trial import Trial
 
 FEEDBACK_HERTZ = 10
+FAR_AHEAD_SECONDS = 120
 JUMP_SECONDS = 1.0
 """Stamps further apart than this, in either direction, are a break in the signal."""
 
@@ -79,7 +81,7 @@ class Engine:
         for piece in self._pieces(stamps):
             if self.signal.newest is not None:
                 if stamps[piece.start] < self.signal.newest - JUMP_SECONDS:
-                    self.interrupt()
+                    self._jump_back(self.signal.newest - stamps[piece.start])
                 elif stamps[piece.start] > self.signal.newest + JUMP_SECONDS:
                     self.signal.restart_filters()
             self.signal.append(stamps[piece], samples[piece])
@@ -103,10 +105,12 @@ class Engine:
 
     def label(self, number: int, label: str | None) -> None:
         """Answer a question or correct any trial. Raises `RequestError`."""
-        self._ledger.find(number)
+        before = self._ledger.find(number).label
         if label is not None:
             self.paradigm.admit(label)
         self._learner.stale |= self._ledger.label(number, label)
+        if before and all(trial.label != before for trial in (*self._inherited, *self.trials)):
+            self.paradigm.retract(before)
 
     def pause(self, paused: bool) -> None:
         """While paused, the signal is followed but markers start no trials."""
@@ -130,7 +134,7 @@ class Engine:
         if result.churn is not None:
             self._ledger.progress.churn = result.churn
         if result.error:
-            self._emit(self._refit_warning())
+            self._emit(warnings.refit_failed(result.error))
 
     def restore(
         self, trials: Sequence[Trial], model: Model | None, inherited: Sequence[Trial] = ()
@@ -164,14 +168,6 @@ class Engine:
     def status(self) -> messages.Status:
         ledger, model = self._ledger, self._learner.model
         channels = channel_health(self.signal, self.layout.names)
-        warnings = signal_warnings(channels)
-        if self._learner.error:
-            warnings.append(self._refit_warning())
-        if not self.trials and self.paradigm.due() is None and (stray := self._strays.warning()):
-            warnings.append(stray)
-        if at_chance(ledger.labels.total(), ledger.accuracy):
-            text = "accuracy stays near chance; check the electrodes, the markers and the task"
-            warnings.append(Notice(level="warning", code="at-chance", text=text))
         ignored = {"ignored": self._strays.count} if self._strays.count else {}
         return messages.Status(
             state=self.state,
@@ -189,8 +185,19 @@ class Engine:
             left_out=dict(self.layout.left_out),
             lost_samples=self.signal.lost,
             marker_faults=dict(self.paradigm.marker_faults) | ignored,
-            warnings=tuple(warnings),
+            warnings=(*signal_warnings(channels), *self._warnings()),
         )
+
+    def _warnings(self) -> Iterator[Notice]:
+        due, newest = self.paradigm.due(), self.signal.newest
+        if self._learner.error:
+            yield warnings.refit_failed(self._learner.error)
+        if not self.trials and due is None and (stray := self._strays.warning()):
+            yield stray
+        if due is not None and newest is not None and due - newest > FAR_AHEAD_SECONDS:
+            yield warnings.MARKERS_AHEAD
+        if at_chance(self._ledger.labels.total(), self._ledger.accuracy):
+            yield warnings.AT_CHANCE
 
     def _pieces(self, stamps: Floats) -> Iterator[slice]:
         """Stretches that have no break in them, and fit the buffer."""
@@ -198,6 +205,12 @@ class Engine:
         longest = int(MAX_CHUNK_SECONDS * self.layout.rate)
         starts = sorted({*range(0, len(stamps), longest), *breaks.tolist()})
         return map(slice, starts, [*starts[1:], len(stamps)])
+
+    def _jump_back(self, seconds: float) -> None:
+        dropped = self.paradigm.due() is not None
+        self.paradigm.marker_faults.update(["interrupted"] * dropped)
+        self._emit(warnings.clock_jump(seconds, dropped))
+        self.interrupt()
 
     def _catch_up(self, feedback: bool) -> None:
         """Do all that the signal so far allows, in the order of its samples."""
@@ -285,7 +298,3 @@ class Engine:
             steps=model.steps_to_json(),
         )
         self._emit(self.model_message)
-
-    def _refit_warning(self) -> Notice:
-        text = f"the refit failed ({self._learner.error}); the last model stays in use"
-        return Notice(level="error", code="refit-failed", text=text)

@@ -82,6 +82,10 @@ def evaluate(
     takes = stage(recordings, config)
     _check_scorable(takes, config)
     classes = make_script(config).classes([cue.label for take in takes for cue in take.cues])
+    if len(classes) == 1:
+        raise RecordingError(
+            f"every trial is of class {classes[0]!r}; check --classes and the files"
+        )
     try:
         config.check_class_count(len(classes))
     except ValueError as error:

@@ -1,16 +1,18 @@
 """Reading what `--prior` names: earlier sessions, recordings, or folders of them."""
 
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 from bci_online.channels.settings import InputSettings
 from bci_online.config import Config
 from bci_online.decoders.imagery import EarlierSession
-from bci_online.errors import ConfigError, RecordingError
+from bci_online.errors import BciError, ConfigError, RecordingError
 from bci_online.evaluation.trials import reduce_trials
 from bci_online.paradigms import make_script
 from bci_online.recordings import read_recording
 from bci_online.store import SavedSession, is_session
+from bci_online.text import printable
 
 RECORDING_SUFFIXES = (".gdf", ".edf", ".bdf", ".vhdr", ".set", ".fif", ".xdf")
 
@@ -18,20 +20,24 @@ RECORDING_SUFFIXES = (".gdf", ".edf", ".bdf", ".vhdr", ".set", ".fif", ".xdf")
 def load_priors(paths: Sequence[Path], config: Config) -> list[EarlierSession]:
     if paths and config.paradigm != "imagery":
         raise ConfigError("--prior is for motor imagery; a speller can start from --model")
-    return [_load(file, config) for path in paths for file in _files(path)]
+    priors = []
+    for path in paths:
+        priors += _load_folder(path, config) if path.is_dir() else [_load(path, config)]
+    return priors
 
 
-def _files(path: Path) -> list[Path]:
-    if not path.is_dir():
-        return [path]
-    files = [
-        file
-        for file in sorted(path.rglob("*"))
-        if file.suffix.lower() in RECORDING_SUFFIXES or is_session(file)
-    ]
-    if not files:
-        raise RecordingError(f"{path} holds no sessions or recordings; name a folder that does")
-    return files
+def _load_folder(folder: Path, config: Config) -> list[EarlierSession]:
+    """A lab's folder also holds false starts and spellers, which are passed over."""
+    priors = []
+    for file in sorted(folder.rglob("*")):
+        if file.suffix.lower() in RECORDING_SUFFIXES or is_session(file):
+            try:
+                priors.append(_load(file, config))
+            except BciError as error:
+                print(f"note: not used as a prior: {printable(str(error))}", file=sys.stderr)
+    if not priors:
+        raise RecordingError(f"{folder} holds no labelled trials; name a folder that does")
+    return priors
 
 
 def _load(path: Path, config: Config) -> EarlierSession:

@@ -14,7 +14,9 @@ from bci_online.dsp.signal import HISTORY_SECONDS
 from bci_online.markers import Marker
 from bci_online.protocol.messages import Notice
 
-FOREIGN_SECONDS = 20.0
+FOREIGN_SECONDS = HISTORY_SECONDS
+"""A marker nearer than this to the newest EEG may simply be early or late."""
+SUSPECT_SECONDS, STEADY_SECONDS = 3.0, 0.5
 FOREIGN_AT_ANY_PACE = 86_400.0
 LOCAL_SECONDS = 1.0
 STALE_SECONDS = 2.0
@@ -39,6 +41,8 @@ class Clocks:
         self._arrival = self._stamp = 0.0
         self._eeg_foreign = False
         self._marker_shifts: deque[float] = deque(maxlen=10)
+        self._gaps: deque[float] = deque(maxlen=3)
+        self._suspected = False
         self._held: deque[tuple[Marker, float]] = deque(maxlen=MAX_HELD)
 
     def eeg(self, stamps: Floats, local: float) -> Floats:
@@ -53,6 +57,10 @@ class Clocks:
 
     def hold(self, marker: Marker, local: float) -> None:
         self._held.append((marker, local))
+
+    @property
+    def held(self) -> list[Marker]:
+        return [marker for marker, _ in self._held]
 
     def release(self, local: float) -> list[Marker]:
         """The markers that can be placed by now, on the clock of the EEG."""
@@ -89,29 +97,51 @@ class Clocks:
         """While no EEG arrives, only a marker that belongs near the last of it can be placed."""
         time = stamp + min(self._marker_shifts, default=0.0)
         newest = self._stamp - (self._lead() if self._eeg_foreign else 0)
-        return time if -HISTORY_SECONDS < time - newest < FOREIGN_SECONDS else None
+        return time if abs(time - newest) < FOREIGN_SECONDS else None
 
     def _place(self, stamp: float, arrival: float) -> float | None:
         eeg_then = arrival + (0 if self._eeg_foreign else self._lead())
-        shift = min(self._marker_shifts, default=0.0)
-        if (apart := abs(stamp + shift - eeg_then)) < FOREIGN_SECONDS:
-            if self._marker_shifts:
-                self._marker_shifts.append(eeg_then - stamp)
-            return stamp + min(self._marker_shifts, default=0.0)
-        if apart < FOREIGN_AT_ANY_PACE:
-            if self.pace is None:
-                return None
-            if not 0.5 < self.pace < 2:
-                return stamp + shift
+        time = stamp + min(self._marker_shifts, default=0.0)
+        gap, pace = time - eeg_then, self.pace
+        if abs(gap) >= FOREIGN_AT_ANY_PACE:
+            return self._move(stamp, arrival, eeg_then, gap)
+        if pace is None:
+            return time if abs(gap) < FOREIGN_SECONDS else None
+        if not 0.5 < pace < 2:
+            return time
+        # One marker that is far out may be late or scheduled. A clock is out by the same again.
+        repeated = not self._gaps or abs(gap - self._gaps[-1]) < STEADY_SECONDS
+        if abs(gap) >= FOREIGN_SECONDS and repeated:
+            return self._move(stamp, arrival, eeg_then, gap)
+        self._gaps.append(gap)
+        if self._marker_shifts and abs(gap) < SUSPECT_SECONDS:
+            self._marker_shifts.append(eeg_then - stamp)
+        self._suspect(gap)
+        return stamp + min(self._marker_shifts, default=0.0)
+
+    def _move(self, stamp: float, arrival: float, eeg_then: float, gap: float) -> float:
         self._marker_shifts.clear()
-        if abs(stamp - arrival) < LOCAL_SECONDS and not self._eeg_foreign:
+        self._gaps.append(0.0)
+        if abs(stamp - eeg_then) < LOCAL_SECONDS:  # the marker program has been mended
+            return stamp
+        if abs(stamp - arrival) < LOCAL_SECONDS:
             self._eeg_foreign = True
             self._eeg_moved()
-            self._complain("EEG", apart)
+            self._complain("EEG", abs(gap))
             return stamp
         self._marker_shifts.append(eeg_then - stamp)
-        self._complain("marker", apart)
+        self._complain("marker", abs(gap))
         return eeg_then
+
+    def _suspect(self, gap: float) -> None:
+        steady = len(self._gaps) == 3 and max(self._gaps) - min(self._gaps) < STEADY_SECONDS
+        if steady and abs(gap) > SUSPECT_SECONDS and not self._suspected:
+            self._suspected = True
+            text = (
+                f"markers are stamped {gap:+.1f} s from the EEG that arrives with them; their "
+                "stamps are trusted, so unless that is meant, check both programs' clocks"
+            )
+            self._warn(Notice(level="warning", code="clock-offset", text=text))
 
     def _complain(self, stream: str, apart: float) -> None:
         text = (

@@ -1,13 +1,11 @@
 """Following one stream on a thread, through its program's restarts."""
 
-import socket
 import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pylsl
 from numpy.typing import NDArray
 from pylsl.util import LostError
@@ -15,16 +13,13 @@ from pylsl.util import TimeoutError as LslTimeoutError
 
 from bci_online.arrays import Floats
 from bci_online.errors import BciError, StreamError
-from bci_online.lsl.discovery import Directory, describe, is_own, only, source_of
-from bci_online.protocol.messages import StreamHealth
+from bci_online.lsl.discovery import Directory, describe, is_own, only
+from bci_online.lsl.inlet import Inlet
+from bci_online.protocol.messages import StreamHealth, StreamState
 from bci_online.source import Source
 
 POLL_SECONDS = 0.2
 SILENT_SECONDS = 2.0
-SETUP_SECONDS = 3.0
-CORRECTION_SECONDS = 5.0
-BUFFER_BYTES = 64 * 2**20
-SAME_CLOCK_SECONDS = 0.05
 
 Consume = Callable[[Floats, NDArray[Any]], None]
 """Takes stamps on this computer's LSL clock, and (samples, channels)."""
@@ -91,49 +86,47 @@ class Feed:
             raise StreamError(
                 f"{info.name()!r} carries text; name another with {self._wanted.flag}"
             )
-        rate = info.nominal_srate()
-        seconds = min(360, BUFFER_BYTES / (8 * info.channel_count() * max(rate, 1)))
-        inlet = pylsl.StreamInlet(info, max(5, int(seconds)), recover=False, as_numpy=True)
         try:
-            source = source_of(inlet.info(SETUP_SECONDS))
-            correction = _correction(inlet, info, SETUP_SECONDS) or 0.0
+            inlet = Inlet(info)
             try:
-                consume = self._accept(source)
+                consume = self._accept(inlet.source)
             except BciError:
                 self._refused.add(info.uid())
                 raise
             self._name = info.name()
-            inlet.open_stream(SETUP_SECONDS)
-            self._pump(inlet, info, consume, correction)
+            inlet.open()
+            self._pump(inlet, info, consume)
         except (LostError, LslTimeoutError):
             self._directory.forget(info)
             self._say("waiting", f"lost {info.name()!r}; waiting for it to come back")
 
-    def _pump(
-        self, inlet: pylsl.StreamInlet, info: pylsl.StreamInfo, consume: Consume, correction: float
-    ) -> None:
-        most = max(256, int(info.nominal_srate()))
-        heard = checked = time.monotonic()
+    def _pump(self, inlet: Inlet, info: pylsl.StreamInfo, consume: Consume) -> None:
+        heard = time.monotonic()
         self._say("ok")
         while not self._stopping.is_set():
-            samples, stamps = inlet.pull_chunk(POLL_SECONDS, most, min_samples=1)
-            now = time.monotonic()
-            if len(stamps):
-                heard = now
-                timed = np.isfinite(stamps)
-                if timed.any():
-                    consume(stamps[timed] + correction, samples[timed])
+            if chunk := inlet.pull(POLL_SECONDS):
+                consume(*chunk)
+                heard = time.monotonic()
                 self._say("ok")
-            elif now - heard > SILENT_SECONDS:
-                if self._wanted.continuous:
-                    self._say("silent", f"{info.name()!r} is connected but sends no samples")
-                # A pulled cable closes no connection: only a successor shows that this one is dead.
-                listed = {s.uid() for s in self._directory.matching(self._name, self._wanted.fits)}
-                if listed - self._refused and info.uid() not in listed:
-                    return
-            if now - checked > CORRECTION_SECONDS:
-                checked, latest = now, _correction(inlet, info, 0.0)
-                correction = correction if latest is None else latest
+            elif time.monotonic() - heard > SILENT_SECONDS and not self._still_the_one(info):
+                return
+
+    def _still_the_one(self, info: pylsl.StreamInfo) -> bool:
+        """While a stream is quiet, say so if another that fits has come up."""
+        fitting = self._directory.matching(self._wanted.name, self._wanted.fits)
+        rivals = [s for s in fitting if s.uid() != info.uid() and s.uid() not in self._refused]
+        # A pulled cable closes no connection: only a successor shows that this one is dead.
+        gone = info.uid() not in {s.uid() for s in fitting}
+        if gone and any(rival.name() == info.name() for rival in rivals):
+            return False
+        remarks = [f"{info.name()!r} is connected but sends no samples"] * self._wanted.continuous
+        if rivals:
+            remarks.append(
+                f"{', '.join(map(describe, rivals))} also fits and is not being read; if it "
+                f"should be, close the old stream or restart with {self._wanted.flag} NAME"
+            )
+        self._say("silent" if self._wanted.continuous else "ok", "; ".join(remarks))
+        return True
 
     def _waiting_for(self) -> str:
         if self._name is not None:
@@ -147,17 +140,7 @@ class Feed:
             return f"{waiting}; {self._wanted.flag} NAME can choose from {', '.join(others)}"
         return waiting
 
-    def _say(self, state: Any, detail: str = "") -> None:
+    def _say(self, state: StreamState, detail: str = "") -> None:
         if self._health is None or (state, detail) != (self._health.state, self._health.detail):
             self._health = StreamHealth(name=self._name, state=state, detail=detail)
             self._report(self._health)
-
-
-def _correction(inlet: pylsl.StreamInlet, info: pylsl.StreamInfo, timeout: float) -> float | None:
-    try:
-        correction = inlet.time_correction(timeout)
-    except LslTimeoutError:
-        return None
-    # On one computer there is one clock, and the estimate is only noise.
-    here = info.hostname() == socket.gethostname() and abs(correction) < SAME_CLOCK_SECONDS
-    return 0.0 if here else correction

@@ -1,31 +1,35 @@
 """Turning the samples of any kind of marker stream into markers."""
 
-from collections.abc import Callable
+import math
 from typing import Any
 
 from numpy.typing import NDArray
 
 from bci_online.arrays import Floats
 from bci_online.channels.one_hot import one_hot_markers
-from bci_online.channels.trigger import TriggerEdges
+from bci_online.dsp.timing import LONGEST_BURST
 from bci_online.markers import MAX_MARKER_LENGTH, Marker
 from bci_online.source import Source
 from bci_online.text import decode_leniently
 
 
-def marker_decoder(source: Source) -> Callable[[Floats, NDArray[Any]], list[Marker]]:
-    names = [channel.name for channel in source.channels]
-    edges = TriggerEdges()
+class MarkerDecoder:
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self._previous = (-math.inf, 0.0)
 
-    def decode(stamps: Floats, rows: NDArray[Any]) -> list[Marker]:
+    def __call__(self, stamps: Floats, rows: NDArray[Any]) -> list[Marker]:
         if rows.dtype == object:
             texts = [decode_leniently(raw)[:MAX_MARKER_LENGTH] for raw in rows[:, 0]]
-        elif source.kind.lower() == "annotations":
-            return one_hot_markers(names, stamps, rows)
-        elif source.rate > 0:
-            return edges(stamps, rows[:, 0])
+        elif self._source.kind.lower() == "annotations":
+            return one_hot_markers([c.name for c in self._source.channels], stamps, rows)
         else:
-            texts = [str(value) for value in rows[:, 0].tolist()]
+            texts = list(map(self._code, stamps.tolist(), rows[:, 0].tolist()))
         return [Marker(*pair) for pair in zip(stamps.tolist(), texts, strict=True) if pair[1]]
 
-    return decode
+    def _code(self, stamp: float, value: float) -> str:
+        """A stream that declares a rate may hold each code a while, or send it only once."""
+        (then, before), self._previous = self._previous, (stamp, value)
+        held = value == before and stamp - then < LONGEST_BURST
+        idle = self._source.rate > 0 and (held or value == 0 or not math.isfinite(value))
+        return "" if idle else str(value)

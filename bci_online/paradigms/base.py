@@ -73,6 +73,9 @@ class Paradigm(ABC):
         """The model under the present alignment; the same object if that changes nothing."""
         return model
 
+    def retract(self, label: str) -> None:  # noqa: B027
+        """No trial has this label any more."""
+
     def prime(self, signal: Signal, stop: int) -> None:  # noqa: B027
         """See the first full window of signal, which ends before the index `stop`."""
 

@@ -43,11 +43,12 @@ class CueBook(Script):
         self.declared = config.classes is not None
         self.markers = config.classes or GRAZ
         self._labels = {code: name for name, codes in self.markers.items() for code in codes}
+        self._hidden = {HIDDEN, canonical(config.uncued or HIDDEN)}
         self._warmup = config.queries.warmup
 
     def read(self, text: str) -> Meaning | None:
         """What a canonical marker cues, if anything."""
-        if text in self._labels or text == HIDDEN:
+        if text in self._labels or text in self._hidden:
             return Meaning(self._labels.get(text))
         if not (match := _ESSENTIALS.fullmatch(text)):
             return None

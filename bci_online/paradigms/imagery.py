@@ -51,6 +51,7 @@ class Imagery(Paradigm):
     ) -> None:
         super().__init__(classes or tuple(config.classes or ()))
         self._config, self._layout = config, layout
+        self._meant = set(self.classes)
         self._book = CueBook(config)
         self._screen = Screen()
         self._decoder = ImageryDecoder(config, layout.names, earlier, self.classes)
@@ -69,6 +70,7 @@ class Imagery(Paradigm):
             return marker.text in BOOKKEEPING or marker.text == REJECTED
         if meaning.label is not None:
             self.admit(meaning.label)
+            self._meant.add(meaning.label)
         if abs(marker.time - self._last_onset) < SAME_CUE_SECONDS:
             self.marker_faults["doubled"] += 1
             self._pending = [
@@ -145,6 +147,11 @@ class Imagery(Paradigm):
         except ValueError as error:
             raise RequestError(str(error)) from error
         self.classes = self._book.classes([*self.classes, label])
+
+    def retract(self, label: str) -> None:
+        """A class that only a slip of the finger brought in leaves with that label."""
+        if label not in self._meant:
+            self.classes = tuple(name for name in self.classes if name != label)
 
     def warmed_up(self, labels: Counter[str]) -> bool:
         wanted = self._config.queries.warmup

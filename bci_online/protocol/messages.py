@@ -128,9 +128,12 @@ class Accuracy(Frozen):
     chance: float
 
 
+StreamState = Literal["waiting", "ok", "silent", "refused"]
+
+
 class StreamHealth(Frozen):
     name: str | None = None
-    state: Literal["waiting", "ok", "silent", "refused"] = "waiting"
+    state: StreamState = "waiting"
     detail: str = ""
 
 

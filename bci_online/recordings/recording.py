@@ -20,8 +20,8 @@ class Recording:
     """In order, on the clock of `stamps`."""
     answers: tuple[int, ...] = ()
     """The class of each trial, counted from 1, from a label file beside the recording."""
-    confirmed: tuple[tuple[float, str], ...] = ()
-    """The onset and last label of each labelled trial, if this is a session."""
+    confirmed: tuple[tuple[float, str | None], ...] = ()
+    """The onset and last label of each trial, if this is a session."""
 
     @property
     def duration(self) -> float:

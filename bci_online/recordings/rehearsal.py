@@ -48,8 +48,11 @@ def true_cues(recording: Recording, config: Config) -> list[Cue]:
         raise RecordingError(
             f"{recording.path} holds no trials: {_why_no_trials(recording, config)}"
         )
-    confirmed = [Cue(onset, label) for onset, label in recording.confirmed]
-    return [replace(cue, label=(cue_at(confirmed, cue.onset) or cue).label) for cue in cues]
+    if not recording.confirmed:
+        return cues
+    # A cue that the session made no trial of was paused or abandoned, and is no truth.
+    trials = [Cue(onset, label) for onset, label in recording.confirmed]
+    return [Cue(cue.onset, trial.label) for cue in cues if (trial := cue_at(trials, cue.onset))]
 
 
 def cue_at(cues: Sequence[Cue], onset: float) -> Cue | None:

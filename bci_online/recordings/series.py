@@ -4,12 +4,25 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from bci_online.channels import InputSettings
 from bci_online.config import Config
+from bci_online.config.output import OutputSettings
 from bci_online.errors import RecordingError
 from bci_online.paradigms import make_script
 from bci_online.recordings.answers import read_answers
 from bci_online.recordings.read import read_recording
 from bci_online.recordings.recording import Recording
+from bci_online.store import SavedSession, is_session
+
+
+def recorded_config(files: Sequence[Path]) -> Config | None:
+    """A session knows its own paradigm and classes, so it starts from its own settings."""
+    if not is_session(files[0]):
+        return None
+    with SavedSession(files[0]) as saved:
+        return saved.config.model_copy(
+            update={"input": InputSettings(), "output": OutputSettings()}
+        )
 
 
 def read_series(

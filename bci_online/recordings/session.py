@@ -21,7 +21,7 @@ def recording_of(session: SavedSession) -> Recording:
     if session.source is None or session.layout is None or not len(stamps):
         raise RecordingError(f"{session.path} holds no EEG: no stream reached that session")
     trials = zip(session.onsets(), session.trials(), strict=True)
-    confirmed = tuple((onset, trial.label) for onset, trial in trials if trial.label is not None)
+    confirmed = tuple((onset, trial.label) for onset, trial in trials)
     source = _as_used(session.source, session.layout)
     return Recording(session.path, source, samples, stamps, tuple(session.markers()), (), confirmed)
 

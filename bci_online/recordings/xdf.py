@@ -14,7 +14,7 @@ import pyxdf
 from bci_online.arrays import Floats
 from bci_online.channels import InputSettings
 from bci_online.errors import RecordingError, suggest
-from bci_online.lsl.marker_forms import marker_decoder
+from bci_online.lsl.marker_forms import MarkerDecoder
 from bci_online.markers import Marker
 from bci_online.recordings.recording import Recording
 from bci_online.source import Channel, Source
@@ -98,7 +98,7 @@ def _markers(stream: _Stream, start: float) -> list[Marker]:
     times = stream.stamps - start
     if stream.is_text:
         return list(map(Marker, times.tolist(), (row[0] for row in stream.values)))
-    return marker_decoder(stream.source)(times, stream.values)
+    return MarkerDecoder(stream.source)(times, stream.values)
 
 
 def _stream(loaded: dict[str, Any]) -> _Stream:

@@ -11,7 +11,7 @@ from bci_online.channels.trigger import TriggerEdges
 from bci_online.errors import RequestError
 from bci_online.lsl.clocks import Clocks
 from bci_online.lsl.feed import Consume
-from bci_online.lsl.marker_forms import marker_decoder
+from bci_online.lsl.marker_forms import MarkerDecoder
 from bci_online.markers import Marker
 from bci_online.service.session import Session
 from bci_online.source import Source
@@ -42,7 +42,7 @@ class Intake:
         return consume
 
     def accept_markers(self, source: Source) -> Consume:
-        decode = marker_decoder(source)
+        decode = MarkerDecoder(source)
 
         def consume(stamps: Floats, rows: NDArray[Any]) -> None:
             local = pylsl.local_clock()
@@ -65,6 +65,11 @@ class Intake:
         if self._session.lsl_out:
             self._session.lsl_out.mark(text, marker.time - now + local)
         return marker.time
+
+    def close(self) -> None:
+        """Save the markers that never met their EEG. Call during a turn."""
+        for marker in self.clocks.held:
+            self._session.writer.marker(marker)
 
     def _pass_on(self, markers: list[Marker]) -> None:
         for marker in markers:

@@ -70,8 +70,11 @@ class Narrator:
 
     def _changes(self, status: Status) -> Iterator[str]:
         for role, health in status.streams.items():
-            if health != self._last.streams.get(role) and (health.detail or health.state == "ok"):
-                yield f"{role}: {health.detail or f'reading {health.name!r}'}"
+            before = self._last.streams.get(role, messages.StreamHealth())
+            if health.state == "ok" and before.state != "ok":
+                yield f"{role}: reading {health.name!r}"
+            elif health.state != "ok" and health != before and health.detail:
+                yield f"{role}: {health.detail}"
         if status.state != self._last.state and status.state in STATES:
             yield STATES[status.state]
         if status.labels != self._last.labels and status.accuracy and status.state != "warmup":

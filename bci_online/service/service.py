@@ -73,6 +73,7 @@ class Service:
             for thread in threads:
                 thread.join(PARTING_SECONDS)
             with session.turn():
+                intake.close()
                 session.stopped = True
                 session.publish_status()
         if self._refusal:

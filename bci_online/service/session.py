@@ -103,6 +103,7 @@ class Session:
                     "restore the amplifier's settings, or start a new session"
                 )
             self.engine.signal.restart_filters()
+        self.writer.configure(self.config)  # not before it has led to a stream
         left_out = "".join(f"; left out {name} ({why})" for name, why in layout.left_out)
         text = f"{len(layout.names)} channels at {layout.rate:g} Hz: {' '.join(layout.names)}"
         self.emit(Notice(level="info", code="channels", text=text + left_out))
@@ -154,6 +155,11 @@ class Session:
     def status(self) -> Status:
         status = self.engine.status() if self.engine else Status(paradigm=self.config.paradigm)
         warnings = [*status.warnings, *self._bugs.values()]
+        warnings += [
+            Notice(level="warning", code="rival-stream", text=health.detail)
+            for health in self.streams.values()
+            if health.state == "ok" and health.detail
+        ]
         if failure := self.writer.failure:
             text = (
                 f"THE SESSION IS NOT BEING SAVED ({failure}); free some disk space and it will "

@@ -1,6 +1,7 @@
 """Reading a session, whether it ended cleanly, was killed, or is still being written."""
 
 import json
+import re
 import sqlite3
 import zlib
 from collections.abc import Iterator
@@ -33,8 +34,9 @@ class SavedSession:
             raise SessionError(f"there is no session at {path}; check the path")
         if not is_session(path):
             raise SessionError(f"{path} is not a session; name a file that `run` wrote")
-        address = f"{path.resolve().as_uri()}?mode=ro"
-        self._db = sqlite3.connect(address, uri=True, isolation_level=None)
+        # SQLite wants a Windows share's server in the path, not as the URI's host.
+        address = re.sub("^file://(?!/)", "file:////", path.resolve().as_uri())
+        self._db = sqlite3.connect(f"{address}?mode=ro", uri=True, isolation_level=None)
         try:
             self._db.execute("BEGIN")
             [(self.format_version,)] = self._rows("PRAGMA user_version")

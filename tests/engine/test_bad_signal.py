@@ -118,3 +118,4 @@ def test_stamps_that_jump_backwards_begin_a_new_time_line(session):
     bench.engine.push_marker(Marker(session.onsets[0], "783"))
     bench.engine.push_samples(session.stamps[100:1100], session.samples[100:1100])
     assert bench.engine.trials[24].predicted == session.truths[0]
+    assert bench.said("notice")[-1].code == "clock-jump"

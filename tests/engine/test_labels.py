@@ -99,3 +99,20 @@ def test_no_trial_starts_while_paused():
     bench.engine.pause(True)
     assert bench.play(SESSION).engine.status().state == "paused"
     assert not bench.engine.trials
+
+
+def test_a_class_that_came_by_a_slip_leaves_with_its_label(asked):
+    bench, number = asked
+    bench.engine.label(number, "feet")
+    bench.settle()
+    bench.engine.label(number, "left")
+    bench.settle()
+    status = bench.engine.status()
+    assert status.classes == bench.said("model")[-1].classes == ("left", "right")
+    assert status.state == "calibrating"
+
+
+def test_markers_far_ahead_of_the_signal_are_reported():
+    bench = Bench().play(synthetic(trials=1))
+    bench.engine.push_marker(Marker(5000.0, "783"))
+    assert [warning.code for warning in bench.engine.status().warnings] == ["markers-ahead"]

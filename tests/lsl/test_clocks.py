@@ -55,3 +55,15 @@ def test_markers_wait_for_the_eeg_unless_theirs_has_come_already():
     assert clocks.release(LOCAL + 100) == [late]
     clocks.eeg(np.array([LOCAL + 101]), LOCAL + 101)
     assert clocks.release(LOCAL + 101) == [far]
+
+
+def test_one_very_late_marker_is_no_foreign_clock_and_a_steady_offset_is_reported():
+    notices = []
+    clocks = Clocks(notices.append, pytest.fail)
+    delays = {20: 0, 30: 90, 40: 0, 50: 8, 60: 8, 70: 8, 80: 8}
+    for step in range(100):
+        clocks.eeg(np.array([local := LOCAL + step / 10]), local)
+        if step in delays:
+            clocks.hold(marker := Marker(local - delays[step], "769"), local)
+            assert clocks.release(local) == [marker]
+    assert [notice.code for notice in notices] == ["clock-offset"]

@@ -60,3 +60,8 @@ def test_a_rejected_or_doubled_cue_makes_one_flagged_trial():
     engine.push_samples(session.stamps, session.samples)
     assert [(t.label, t.faults) for t in engine.trials] == [("left", ("rejected",)), ("right", ())]
     assert engine.status().marker_faults == {"doubled": 1}
+
+
+def test_a_trigger_port_can_have_its_own_marker_for_uncued_trials():
+    config = load_config(None, {"classes": {"a": "1", "b": "2"}, "uncued": "S  9"})
+    assert [CueBook(config).read(text) for text in ("9", "783", "8")] == [(None, None)] * 2 + [None]

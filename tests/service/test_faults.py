@@ -123,3 +123,14 @@ def test_a_full_disk_is_announced_and_nothing_is_lost_once_there_is_room(lab):
     with SavedSession(lab.session) as saved:
         assert len(saved.signal()[0]) == SESSION.during(11).stop
         assert saved.trials()[8].label == "left"
+
+
+def test_a_second_marker_stream_is_pointed_out(lab):
+    run = lab.connect()
+    old, lab.markers = lab.markers, None
+    lab.marker_program()
+    assert "also fits" in run.reaches(lambda state: state["warnings"])["warnings"][0]["text"]
+    del old
+    run.reaches(lambda state: not state["warnings"])
+    run.stream_is("markers", "ok")
+    lab.play(SESSION, 1, 1)

@@ -151,11 +151,19 @@ def test_a_saved_model_predicts_at_once_and_refuses_other_channels(lab):
 
 
 def test_a_prior_is_kept_in_the_session(lab):
-    lab.connect()
+    lab.session = lab.folder / "earlier" / "yesterday.bci"
+    run = lab.connect()
     lab.play(SESSION, 1, 10, cued=10)
-    lab.runs[-1].stop()
-    yesterday, lab.session = lab.session, lab.folder / "today.bci"
-    lab.connect("--prior", yesterday).stop()
+    run.client.request("pause")
+    lab.markers.push_sample(["769"], lab.origin + SESSION.onsets[10])
+    lab.push(SESSION, SESSION.during(11))
+    run.reaches(lambda state: state["time"] > lab.origin + SESSION.onsets[10] + 4)
+    run.stop()
+    lab.start("--eeg", "absent", "--out", "earlier/false-start.bci").stop()
+    lab.session = lab.folder / "today.bci"
+    for flag in ("--out", "--resume"):
+        run = lab.connect("--prior", "earlier", flag=flag)
+        assert "not used as a prior" in run.output and run.stop() == 0
     with SavedSession(lab.session) as saved:
         assert [(p.channels, list(p.labels)) for p in saved.priors()] == [
             (NAMES, SESSION.truths[:10])
@@ -176,3 +184,11 @@ def test_the_example_client_answers_questions(lab):
         run.hears("trial", trial=9, label="left", origin="answer")
         run.stop()
         assert f"trial 9: {SESSION.truths[8]}" in child.communicate(timeout=PATIENCE)[0]
+
+
+def test_a_session_is_evaluated_with_its_own_classes(lab, cli):
+    run = lab.connect("--classes", "open=769,close=770")
+    lab.play(SESSION, 1, 12, cued=12)
+    run.stop()
+    result = json.loads(cli("evaluate", lab.session, "--json")[1])
+    assert (result["classes"], result["scored"], result["accuracy"]) == (["open", "close"], 4, 1)

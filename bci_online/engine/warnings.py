@@ -1,0 +1,25 @@
+"""What the engine tells the operator when something is wrong."""
+
+from bci_online.protocol.messages import Notice
+
+AT_CHANCE = Notice(
+    level="warning",
+    code="at-chance",
+    text="accuracy stays near chance; check the electrodes, the markers and the task",
+)
+MARKERS_AHEAD = Notice(
+    level="warning",
+    code="markers-ahead",
+    text="markers are stamped minutes ahead of the EEG; have both programs use the LSL clock",
+)
+
+
+def refit_failed(error: str) -> Notice:
+    text = f"the refit failed ({error}); the last model stays in use"
+    return Notice(level="error", code="refit-failed", text=text)
+
+
+def clock_jump(seconds: float, dropped_trial: bool) -> Notice:
+    text = f"the EEG's stamps jumped back by {seconds:,.1f} s"
+    text += ", so the trial under way was dropped" if dropped_trial else ""
+    return Notice(level="warning", code="clock-jump", text=text)

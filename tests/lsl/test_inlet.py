@@ -1,0 +1,37 @@
+import time
+
+import numpy as np
+import pylsl
+import pytest
+from pylsl.util import LostError
+
+from bci_online.lsl.inlet import Inlet
+from bci_online.lsl.marker_forms import MarkerDecoder
+from bci_online.source import Channel, Source
+from tests.support.lab import PATIENCE, outlet
+
+
+def test_a_backlog_outlives_its_source():
+    amplifier = outlet("closing", "EEG", 2, 250.0)
+    inlet = Inlet(pylsl.resolve_byprop("name", "closing", timeout=PATIENCE)[0])
+    inlet.open()
+    amplifier.push_chunk(np.zeros((2000, 2), "f4"))
+    time.sleep(1)
+    count = len(inlet.pull(PATIENCE)[0])
+    del amplifier
+    time.sleep(0.5)
+    with pytest.raises(LostError):
+        while True:
+            count += len(inlet.pull(PATIENCE)[0])
+    assert count == 2000
+
+
+@pytest.mark.parametrize(
+    ("stamps", "values"),
+    [([0, 5, 10], [769, 769, 770]), (np.arange(8) / 100, [0, 769, 769, 0, 769, 770, 770, 0])],
+    ids=["one push a cue", "a held line"],
+)
+def test_a_marker_stream_that_declares_a_rate(stamps, values):
+    decode = MarkerDecoder(Source("cues", 100, (Channel(),), "Markers"))
+    markers = decode(np.array(stamps, float), np.array(values)[:, None])
+    assert [marker.text for marker in markers] == ["769", "769", "770"]
