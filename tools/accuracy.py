@@ -21,6 +21,7 @@ import numpy as np
 
 from bci_online.active.accuracy import RECENT_TRIALS, estimate_accuracy
 from bci_online.active.progress import at_chance
+from bci_online.active.scheduler import CONTRADICTION
 from bci_online.config import Config, load_config
 from bci_online.decoders.imagery import EarlierSession
 from bci_online.evaluation.benchmark.curves import Curve
@@ -138,6 +139,8 @@ def headline(study: Study) -> None:
         if settings != NO_LABELS:
             found |= study.row(title, study.others, settings)
     print("  flagged or repaired:", {k: sum(r["flagged"] for r in v) for k, v in found.items()})
+    study.row("textbook", study.graz | study.others, TEXTBOOK)
+    study.row("textbook with all", study.graz | study.others, TEXTBOOK | EVERY_LABEL)
 
 
 def estimate(study: Study) -> None:
@@ -145,6 +148,10 @@ def estimate(study: Study) -> None:
     print(f"  bias {np.mean(guess - truth):+.3f}, width {np.mean(high - low):.2f}")
     print(f"  the interval holds the truth {np.mean((low <= truth) & (truth <= high)):.2f}")
     print(f"  alarm while 70% or more are right {alarm[truth >= 0.7].mean():.3f}")
+    two = study.row("default", study.two_classes, {})
+    sure, hits = pooled(two, "confidence") > 1 - CONTRADICTION / 2, pooled(two, "hits")
+    print(f"  wrong cues contradicted {np.mean(sure & hits):.2f}")
+    print(f"  right cues contradicted {np.mean(sure & ~hits):.3f}")
     study.row("one wrong in ten", study.graz, {}, lambda p, c: evaluate(read(p), c, (), 0.1))
     noise = study.row("scrambled", study.graz, {}, scrambled)
     alarms = [row[-1] for each in noise.values() for r in each for row in r["estimates"][10:]]
