@@ -149,7 +149,6 @@ class Engine:
         self._inherited = [self.paradigm.observe(trial) for trial in inherited]
         for trial in trials:
             self._ledger.restore(self.paradigm.observe(trial))
-        self._ledger.reckon()
         if model is not None:
             labelled = [t for t in (*inherited, *trials) if t.label and not t.faults]
             self._learner.install(FitResult(model, len(labelled)))

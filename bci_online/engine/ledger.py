@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 from bci_online.active.accuracy import estimate_accuracy
@@ -17,10 +18,14 @@ class Ledger:
     def __init__(self, settings: QuerySettings, emit: Callable[[Message], None]) -> None:
         self.trials: list[Trial] = []
         self.labels: Counter[str] = Counter()
-        self.accuracy: Accuracy | None = None
         self.scheduler = Scheduler(settings)
         self.progress = Progress()
         self._emit = emit
+
+    @cached_property
+    def accuracy(self) -> Accuracy | None:
+        """Worked out when it is wanted, so that it delays no refit."""
+        return estimate_accuracy(self.trials)
 
     @property
     def settled(self) -> bool:
@@ -39,12 +44,13 @@ class Ledger:
         )
         self.labels.update(filter(None, [trial.label]))
         self.scheduler.asked += trial.question is not None
+        self._forget_accuracy()
 
     def add(self, trial: Trial, now: float, choose: Choose) -> None:
         self.trials.append(trial)
         self.labels.update(filter(None, [trial.label]))
         self._emit(TrialUpdate.of(trial))
-        self.reckon()
+        self._forget_accuracy()
         self.expire(now)
         if not trial.cued:
             self.scheduler.earn(thinned=self.settled)
@@ -74,11 +80,11 @@ class Ledger:
         self.labels.update(filter(None, [label]))
         if origin == "correction" and label not in (None, trial.predicted):
             self.progress.upset(self.labels.total())
-        self.reckon()
+        self._forget_accuracy()
         return label != trial.label
 
-    def reckon(self) -> None:
-        self.accuracy = estimate_accuracy(self.trials)
+    def _forget_accuracy(self) -> None:
+        vars(self).pop("accuracy", None)
 
     def _change(self, number: int, **changes: Any) -> None:
         self.trials[number - 1] = replace(self.trials[number - 1], **changes)

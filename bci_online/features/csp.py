@@ -29,9 +29,10 @@ def csp_filters(covariances: Floats, labels: Ints, pairs: int) -> Floats:
     """Filters as (bands, problems, filters, channels). Two classes make one problem."""
     count = int(labels.max()) + 1
     member = np.eye(count)[labels].T[: count if count > 2 else 1]
-    own = np.tensordot(member / member.sum(1, keepdims=True), covariances, 1).swapaxes(0, 1)
-    rest = np.tensordot((1 - member) / (1 - member).sum(1, keepdims=True), covariances, 1)
-    power, axes = np.linalg.eigh(own + rest.swapaxes(0, 1))
+    shares = np.array([member, 1 - member])
+    means = np.tensordot(shares / shares.sum(2, keepdims=True), covariances, 1)
+    own, rest = means.swapaxes(1, 2)
+    power, axes = np.linalg.eigh(own + rest)
     rank = max(1, int((power > RANK_TOLERANCE * power[..., -1:]).sum(-1).min()))
     whitener = axes[..., -rank:] / np.sqrt(np.maximum(power[..., None, -rank:], 1e-300))
     rotation = np.linalg.eigh(whitener.mT @ own @ whitener)[1]

@@ -38,7 +38,12 @@ class LogVariance(Step):
     normalise: bool = False
 
     def __call__(self, x: Floats) -> Floats:
-        variances = np.maximum((self.filters @ x[:, :, None] * self.filters).sum(-1), TINY)
+        bands, *groups, size = self.filters.shape
+        columns = self.filters.reshape(bands, -1, size).mT
+        # One product a band, not one a trial.
+        halves = x.swapaxes(0, 1).reshape(bands, -1, size) @ columns
+        powers = np.einsum("btcf,bcf->tbf", halves.reshape(bands, len(x), size, -1), columns)
+        variances = np.maximum(powers.reshape(len(x), bands, *groups), TINY)
         if self.normalise:
             variances = variances / variances.sum(-1, keepdims=True)
         return np.log(variances).reshape(len(x), -1)

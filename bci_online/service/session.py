@@ -63,7 +63,8 @@ class Session:
     def turn(self) -> Iterator[None]:
         with self._lock:
             yield
-            if self._status_due:
+            # A refit goes first: its model brings a status, and so does each second.
+            if self._status_due and not (self.engine and self.engine.fitting):
                 self.publish_status()
 
     @contextmanager

@@ -92,7 +92,9 @@ def latency(seconds: float) -> None:
 
 def refit(_: float) -> None:
     pipeline, epochs, labels = mne_pipeline(USUAL_TRIALS)
-    reference = 1000 * np.median(timeit.repeat(lambda: pipeline.fit(epochs, labels), number=1))
+    reference = 1000 * np.median(
+        timeit.repeat(lambda: pipeline.fit(epochs, labels), number=1, repeat=15)
+    )
     show("MNE's CSP and scikit-learn's LDA, refit alone", f"{reference:.0f} ms")
     for preset in ("nacd", "default"):
         with Rig("--config", preset) as rig:
@@ -102,9 +104,12 @@ def refit(_: float) -> None:
             for count in range(1, 42):
                 while rig.receive(0.2):
                     pass
+                # On a thread, because the reply waits for the disk and the model does not.
+                sender = threading.Thread(target=rig.client.label, args=(1, CLASSES[count % 4]))
                 began = time.perf_counter()
-                rig.client.label(1, CLASSES[count % 4])
+                sender.start()
                 rig.receive(60)
+                sender.join()
                 delays.append(1000 * (rig.received_at - began))
             median = np.median(delays)
             show(

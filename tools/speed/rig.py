@@ -72,7 +72,8 @@ class Rig:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.process.kill()
+        if self.process.is_running():
+            self.process.kill()
         self.process.wait()
         self.client.close()
         self.subscriber.close(0)
