@@ -1,0 +1,50 @@
+"""Sessions as released versions wrote them, from synthetic signals. Never regenerate one."""
+
+import gzip
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from bci_online.model import Model
+from bci_online.store import SavedSession
+from tests.support.signals import synthetic
+from tests.support.spelling import spelling
+
+
+def unpack(name, path):
+    path.write_bytes(gzip.decompress((Path(__file__).parent / f"{name}.gz").read_bytes()))
+    return path
+
+
+def test_format_1_opens_whole_and_its_models_predict_as_they_did(tmp_path):
+    session = synthetic(trials=12)
+    with SavedSession(unpack("format-1/imagery", tmp_path / "s")) as saved:
+        assert (saved.format_version, saved.config.classifier.name) == (1, "bayes")
+        expected = session.samples[: session.during(10).stop].round()
+        np.testing.assert_array_equal(saved.signal()[1], expected)
+        assert [m.text for m in saved.markers()] == [m.text for m in session.markers()[:10]]
+        assert [trial.label for trial in saved.trials()] == [*session.truths[:9], None]
+        for trial in saved.trials()[1:]:
+            model = Model.from_json(saved.model(trial.model))
+            probabilities = model.probabilities(trial.data["covariance"][None])[0]
+            assert probabilities == pytest.approx(list(trial.probabilities.values()))
+
+
+def test_format_1_imagery_resumes(lab):
+    session = synthetic(trials=12)
+    unpack("format-1/imagery", lab.session)
+    lab.connect(flag="--resume")
+    lab.play(session, 11, 12)
+    assert lab.right(session, 11, 12) == 1
+
+
+def test_format_1_speller_resumes(lab):
+    session = spelling(rounds=4, strength=3)
+    unpack("format-1/speller", lab.session)
+    run = lab.connect(flag="--resume")
+    lab.push(session, slice(round((session.onsets[3] - 1) * 125), None))
+    for marker in session.markers():
+        if marker.time >= session.onsets[3]:
+            lab.markers.push_sample([marker.text], lab.origin + marker.time)
+    assert [run.hears("prediction", trial=trial)["label"] for trial in (4, 5)] == ["_", "9"]
