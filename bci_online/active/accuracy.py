@@ -48,7 +48,10 @@ def estimate_accuracy(trials: Sequence[Trial]) -> Accuracy | None:
     posterior /= posterior.sum()
     accuracies = best[len(checked) :].mean(0)
     low, middle, high = np.interp([0.05, 0.5, 0.95], posterior.cumsum() - posterior / 2, accuracies)
-    luck = NINETY_PER_CENT * np.sqrt(middle * (1 - middle) / RECENT_TRIALS)
+    # A few trials that all look right prove little, so their share is drawn towards a half.
+    doubts = 2 * (1 - len(predicted) / RECENT_TRIALS)
+    share = (middle * len(predicted) + doubts) / (len(predicted) + 2 * doubts)
+    luck = NINETY_PER_CENT * np.sqrt(share * (1 - share) / len(predicted))
     return Accuracy(
         estimate=middle,
         low=max(0.0, middle - np.hypot(middle - low, luck)),

@@ -9,6 +9,7 @@ from typer import Argument, Option
 
 from bci_online.cli import options
 from bci_online.config import load_config, parse_classes
+from bci_online.errors import ConfigError
 from bci_online.evaluation.evaluate import evaluate
 from bci_online.evaluation.priors import load_priors
 from bci_online.recordings.series import read_series, recorded_config
@@ -48,8 +49,10 @@ def command(
         "speller.early_stopping": early_stopping,
     }
     settings = load_config(config, overrides, recorded_config(files))
+    if early_stopping and settings.paradigm != "p300":
+        raise ConfigError("--early-stopping is for the speller; add --config p300, or drop it")
     recordings = read_series(files, settings, labels or ())
-    result = evaluate(recordings, settings, load_priors(prior or (), settings), mistakes)
+    result = evaluate(recordings, settings, load_priors(prior or (), settings, files), mistakes)
     for text in dict.fromkeys(notice.text for notice in result.notices):
         print(f"note: {printable(text)}", file=sys.stderr)
     figures = result.to_json()

@@ -87,6 +87,9 @@ class Config(DecoderSettings):
         self.check_class_count(len(self.classes or ()))
         return self
 
+    def with_queries(self, **changes: Any) -> Self:
+        return self.model_copy(update={"queries": self.queries.model_copy(update=changes)})
+
     def check_class_count(self, count: int) -> None:
         if (most := self.strategy.max_classes) and count > most:
             raise ValueError(

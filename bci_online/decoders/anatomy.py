@@ -66,7 +66,11 @@ class Head:
         together = self._weights * np.exp(-((self._apart / REACH) ** 2) / 2)
         powers = np.sqrt(areas[:, self._rows] * areas[:, self._columns]) * together
         by_band = np.kron(self._band_shares, powers)
-        return {name: np.array(change) @ by_band for name, change in POWER.items()}
+        return {
+            spelling: np.array(change) @ by_band
+            for name, change in POWER.items()
+            for spelling in (name, name.title(), name.upper())
+        }
 
 
 def _away(points: Floats, area: tuple[str, ...]) -> Floats:

@@ -28,7 +28,7 @@ def set_up_notes(
             "no channel names near C3 and C4, so anatomy is not used and a cued warm-up is "
             "needed; --channel-names gives the names"
         )
-    elif settings.anatomy and (strange := [name for name in classes if name not in POWER]):
+    elif settings.anatomy and (strange := [name for name in classes if name.lower() not in POWER]):
         notes.append(
             f"anatomy knows only {', '.join(POWER)}, so {', '.join(strange)} must be learned "
             "from cued trials"

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from bci_online.active.progress import at_chance
+from bci_online.active.scheduler import QuerySettings
 from bci_online.arrays import Floats
 from bci_online.config import Config
 from bci_online.decoders.imagery import EarlierSession
@@ -45,13 +46,17 @@ class Engine:
         classes: tuple[str, ...] = (),
         earlier: Sequence[EarlierSession] = (),
     ) -> None:
+        self.paradigm = make_paradigm(config, layout, classes, earlier)
+        if config.queries.warmup == 0 and self.paradigm.needs_cues():
+            config = config.with_queries(warmup=QuerySettings().warmup)
+            self.paradigm = make_paradigm(config, layout, classes, earlier)
+            emit(warnings.warmup_needed(config.queries.warmup))
         self.config, self.layout, self._emit = config, layout, emit
         self.paused = False
         self._sections = config.signal.design(layout.rate)
         start, end = config.signal.window
         self._window = max(2, round((end - start) * layout.rate))
         self.signal = Signal(layout, self._sections, end - start)
-        self.paradigm = make_paradigm(config, layout, classes, earlier)
         self._ledger = Ledger(config.queries, emit)
         self._learner = Learner(self.paradigm, self._announce)
         self._strays = StrayMarkers(config.paradigm)

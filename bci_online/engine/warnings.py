@@ -23,3 +23,8 @@ def clock_jump(seconds: float, dropped_trial: bool) -> Notice:
     text = f"the EEG's stamps jumped back by {seconds:,.1f} s"
     text += ", so the trial under way was dropped" if dropped_trial else ""
     return Notice(level="warning", code="clock-jump", text=text)
+
+
+def warmup_needed(cues: int) -> Notice:
+    text = f"nothing can be predicted without labels here, so the warm-up has {cues} cues a class"
+    return Notice(level="warning", code="warmup-needed", text=text)

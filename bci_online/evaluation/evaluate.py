@@ -15,7 +15,7 @@ from bci_online.evaluation.playback import common_layout, play
 from bci_online.paradigms import make_script
 from bci_online.protocol.messages import Message, Notice, Query
 from bci_online.recordings.recording import Recording
-from bci_online.recordings.rehearsal import Take, cue_at, stage
+from bci_online.recordings.rehearsal import Take, cue_at, stage, true_cues
 from bci_online.trial import Trial
 
 
@@ -79,9 +79,8 @@ def evaluate(
     mistakes: float = 0.0,
 ) -> Evaluation:
     """One person's recordings, in order. `mistakes` is the share of answers given wrongly."""
-    takes = stage(recordings, config)
-    _check_scorable(takes, config)
-    classes = make_script(config).classes([cue.label for take in takes for cue in take.cues])
+    truths = [cue.label for recording in recordings for cue in true_cues(recording, config)]
+    classes = make_script(config).classes(truths)
     if len(classes) == 1:
         raise RecordingError(
             f"every trial is of class {classes[0]!r}; check --classes and the files"
@@ -92,6 +91,8 @@ def evaluate(
         raise RecordingError(str(error)) from error
     person = _Person(mistakes, config.queries.seed)
     engine = Engine(config, common_layout(recordings, config), person.hear, classes, earlier)
+    takes = stage(recordings, engine.config)
+    _check_scorable(takes, config)
     spans = [person.sit_through(engine, take) for take in takes]
     rows, scored = [], []
     for take, span in zip(takes, spans, strict=True):
@@ -157,6 +158,8 @@ def _check_scorable(takes: Sequence[Take], config: Config) -> None:
             raise RecordingError(f"{take.recording.path} withholds its classes; {remedy}")
     if not any(cue.label for take in takes for cue in take.cues[take.cued :]):
         total = sum(len(take.cues) for take in takes)
+        if total > sum(take.cued for take in takes):
+            raise RecordingError("no trial after the warm-up has a label to score; lower --warmup")
         raise RecordingError(
             f"the warm-up takes all {total} trials, so none is left to score; "
             "lower --warmup or give more recordings"

@@ -1,5 +1,6 @@
 """Reading what `--prior` names: earlier sessions, recordings, or folders of them."""
 
+import filecmp
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -17,22 +18,27 @@ from bci_online.text import printable
 RECORDING_SUFFIXES = (".gdf", ".edf", ".bdf", ".vhdr", ".set", ".fif", ".xdf")
 
 
-def load_priors(paths: Sequence[Path], config: Config) -> list[EarlierSession]:
+def load_priors(
+    paths: Sequence[Path], config: Config, today: Sequence[Path] = ()
+) -> list[EarlierSession]:
+    """`today` names the files that are to be predicted, whose labels no prior may give away."""
     if paths and config.paradigm != "imagery":
         raise ConfigError("--prior is for motor imagery; a speller can start from --model")
     priors = []
     for path in paths:
-        priors += _load_folder(path, config) if path.is_dir() else [_load(path, config)]
+        priors += (
+            _load_folder(path, config, today) if path.is_dir() else [_load(path, config, today)]
+        )
     return priors
 
 
-def _load_folder(folder: Path, config: Config) -> list[EarlierSession]:
+def _load_folder(folder: Path, config: Config, today: Sequence[Path]) -> list[EarlierSession]:
     """A lab's folder also holds false starts and spellers, which are passed over."""
     priors = []
     for file in sorted(folder.rglob("*")):
         if file.suffix.lower() in RECORDING_SUFFIXES or is_session(file):
             try:
-                priors.append(_load(file, config))
+                priors.append(_load(file, config, today))
             except BciError as error:
                 print(f"note: not used as a prior: {printable(str(error))}", file=sys.stderr)
     if not priors:
@@ -40,8 +46,10 @@ def _load_folder(folder: Path, config: Config) -> list[EarlierSession]:
     return priors
 
 
-def _load(path: Path, config: Config) -> EarlierSession:
+def _load(path: Path, config: Config, today: Sequence[Path]) -> EarlierSession:
     """Today's bands and window apply. Channel names and markers are the file's own affair."""
+    if path.is_file() and any(filecmp.cmp(path, file, shallow=False) for file in today):
+        raise RecordingError(f"{path} cannot be a prior for itself; name an earlier recording")
     if is_session(path):
         with SavedSession(path) as saved:
             classes, settings = saved.config.classes, saved.config.input
@@ -52,6 +60,11 @@ def _load(path: Path, config: Config) -> EarlierSession:
         settings = InputSettings() if named else config.input
         classes = config.classes if make_script(config).cues(recording.markers) else None
     own = config.model_copy(update={"classes": classes, "input": settings})
+    if recording.markers and not make_script(own).cues(recording.markers):
+        raise RecordingError(
+            f"no marker of the prior {path} matches a class; give each class the markers of "
+            "both days, as in --classes left=769,left=T1,right=770,right=T2"
+        )
     found = reduce_trials([recording], own)
     usable = [not trial.faults for trial in found.trials]
     labels = tuple(trial.label for trial in found.trials if not trial.faults)

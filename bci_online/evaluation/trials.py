@@ -44,7 +44,7 @@ def reduce_trials(recordings: Sequence[Recording], config: Config) -> TrialSet:
     script = make_script(config)
     truths = [true_cues(recording, config) for recording in recordings]
     classes = script.classes([cue.label for cues in truths for cue in cues])
-    silent = config.model_copy(update={"queries": config.queries.model_copy(update={"budget": 0})})
+    silent = config.with_queries(budget=0)
     engine = Engine(silent, common_layout(recordings, config), lambda _: None, classes)
     trials: list[Trial] = []
     for recording, cues in zip(recordings, truths, strict=True):

@@ -10,6 +10,7 @@ from bci_online.features.csp import csp_filters
 from bci_online.trial import Trial
 
 RECENT_LABELS = 200
+LEAST_AVERAGED = 8
 
 
 def class_patterns(trials: Sequence[Trial]) -> dict[str, Floats]:
@@ -29,5 +30,7 @@ def class_patterns(trials: Sequence[Trial]) -> dict[str, Floats]:
         others = np.array([trial.label != name for trial in usable], int)
         weakest = csp_filters(broadband, others, pairs=1)[0, 0, 0]
         pattern = broadband.mean(0)[0] @ weakest
+        if len(pattern) >= LEAST_AVERAGED:
+            pattern -= pattern.mean()  # what all electrodes share would tint the whole head
         patterns[name] = pattern / pattern[np.abs(pattern).argmax()]
     return patterns

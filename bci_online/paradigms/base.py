@@ -73,6 +73,10 @@ class Paradigm(ABC):
         """The model under the present alignment; the same object if that changes nothing."""
         return model
 
+    def needs_cues(self) -> bool:
+        """Whether a session that was asked to skip its warm-up must have one all the same."""
+        return False
+
     def retract(self, label: str) -> None:  # noqa: B027
         """No trial has this label any more."""
 

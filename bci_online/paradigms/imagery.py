@@ -148,6 +148,9 @@ class Imagery(Paradigm):
             raise RequestError(str(error)) from error
         self.classes = self._book.classes([*self.classes, label])
 
+    def needs_cues(self) -> bool:
+        return self.fit((), self.classes) is None
+
     def retract(self, label: str) -> None:
         """A class that only a slip of the finger brought in leaves with that label."""
         if label not in self._meant:

@@ -10,9 +10,10 @@ import zmq
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeRemainingColumn
 
-from bci_online.channels import InputSettings
+from bci_online.channels import InputSettings, choose_layout
 from bci_online.client import Client
 from bci_online.config import Config
+from bci_online.engine import Engine
 from bci_online.errors import ConfigError, RecordingError, StreamError
 from bci_online.recordings.player import Player
 from bci_online.recordings.recording import Recording
@@ -42,7 +43,9 @@ def rehearse(
     keys: Path | None = None,
 ) -> str:
     """Hide the classes after the warm-up, answer the service, and say how well it predicted."""
-    takes = stage(recordings, config)
+    # The engine has the last word on the warm-up: it cannot always do without one.
+    layout = choose_layout(recordings[0].source, config.input)
+    takes = stage(recordings, Engine(config, layout, lambda _: None).config)
     for take in takes:
         if not any(cue.label for cue in take.cues):
             raise RecordingError(

@@ -71,7 +71,7 @@ class Answers:
                 return {"time": self._intake.clocks.now(local), "pace": self._intake.clocks.pace}
         names = engine.layout.names if engine else ()
         return {
-            "config": session.config,
+            "config": (engine or session).config,
             "session": str(session.writer.path),
             "positions": {name: projection(name) for name in names},
         }

@@ -17,7 +17,7 @@ BACKGROUND_SOURCES, IDLE_SOURCES = 48, 24
 BACKGROUND, SENSOR, IDLE_ALPHA, MU, BETA = 3.5, 1.0, 4.0, 2.2, 1.2
 BASELINE_DRIFT, BLINK, P300, N200, VISUAL = 15.0, 60.0, 8.0, -6.0, 1.0
 
-DAMPING = (0.5, 0.7)
+DAMPING = (0.42, 0.6)
 """The share of a rhythm's amplitude that imagery removes. It differs from try to try."""
 REACTION_SECONDS, FADE_SECONDS = 0.15, 0.4
 SECONDS_BETWEEN_BLINKS = (2.0, 12.0)

@@ -98,6 +98,9 @@ def test_withheld_labels_are_asked_for(cli, data_2a, tmp_path):
         (["p300_guger/s7_train.gdf"], "add --config p300"),
         (["graz_sample/sample.gdf", "--warmup", "30"], "lower --warmup"),
         (["graz_sample/sample.gdf", "bci4_2b/B0903T.gdf"], "250 Hz, not 256 Hz"),
+        (["bci4_2b/B0903T.gdf", "--prior", "bci4_2b/B0903T.gdf"], "cannot be a prior for itself"),
+        (["bci4_2b/B0903T.gdf", "--prior", "physionet/S001R04.edf"], "markers of both days"),
+        (["graz_sample/sample.gdf", "--early-stopping"], "for the speller"),
         (["graz_sample/sample.gdf", "--config", "ncad"], "did you mean 'nacd'"),
     ],
 )
@@ -105,3 +108,16 @@ def test_a_mistake_is_one_line(cli, data, monkeypatch, arguments, words):
     monkeypatch.chdir(data)
     code, out, error = cli("evaluate", *arguments, "--json")
     assert (code, out) == (1, "") and words in error and "\n" not in error
+
+
+def test_without_channel_names_the_warm_up_cannot_be_skipped(cli, figures, data):
+    unnamed = data / "graz_sample" / "sample.gdf"
+    assert "the warm-up has 4 cues a class" in cli("evaluate", unnamed, "--warmup", 0)[2]
+    assert figures(unnamed, "--warmup", 0) == figures(unnamed)
+
+
+def test_with_names_no_label_is_needed_however_the_classes_are_capitalised(figures, data):
+    arguments = data / "bci4_2b" / "B0903T.gdf", "--warmup", 0, "--budget", 0
+    plain = figures(*arguments)
+    assert (plain["labels"], plain["scored"]) == (0, 120) and plain["accuracy"] > 0.7
+    assert figures(*arguments, "--classes", "Left=769,RIGHT=770")["accuracy"] == plain["accuracy"]

@@ -94,5 +94,5 @@ def test_the_accuracy_of_the_usual_demo_climbs():
             engine.install(job())
     right = [t.predicted == mind.recall(t.onset) for t in engine.trials if not t.cued]
     early, _, late = np.reshape(right, (3, -1)).mean(1)
-    assert early < late
+    assert late - early > 0.1
     assert late > 0.6

@@ -7,7 +7,6 @@ import { outline, place, RADIUS } from "./head.js";
 
 const PIXELS = 96;
 const LEAST_PLACED = 3;
-const LEAST_AVERAGED = 8;
 const SHADES = { positive: [178, 56, 38], negative: [33, 102, 172] };
 
 export function showPatterns(session) {
@@ -28,7 +27,7 @@ export function showPatterns(session) {
         const sites = channels.flatMap((name, at) =>
           places.has(name) ? [{ name, at: places.get(name), value: patterns[kind.name][at] }] : [],
         );
-        return scalpMap(kind, rereferenced(sites));
+        return scalpMap(kind, sites);
       }),
     );
   }
@@ -51,15 +50,6 @@ export function showPatterns(session) {
 }
 
 const peakOf = (sites) => sites.reduce((a, b) => (Math.abs(b.value) > Math.abs(a.value) ? b : a));
-
-/** Against the average of the electrodes: what they all share would tint the whole head. */
-function rereferenced(sites) {
-  if (sites.length < LEAST_AVERAGED) return sites;
-  const mean = sites.reduce((sum, { value }) => sum + value, 0) / sites.length;
-  const centred = sites.map((site) => ({ ...site, value: site.value - mean }));
-  const peak = peakOf(centred).value;
-  return centred.map((site) => ({ ...site, value: site.value / peak }));
-}
 
 function scalpMap(kind, sites) {
   const peak = peakOf(sites);

@@ -3,7 +3,7 @@
 import { $, html, redraw } from "../lib/dom.js";
 import { rowsOf } from "./grid.js";
 
-const BACKSPACES = ["⌫", "<"];
+const BACKSPACES = ["⌫", "<", "backspace"];
 
 export class Board {
   rows = [];
