@@ -14,6 +14,7 @@ from bci_online.decoders.imagery import EarlierSession
 from bci_online.dsp.health import channel_health, signal_warnings
 from bci_online.dsp.signal import MAX_CHUNK_SECONDS, Signal
 from bci_online.engine import warnings
+from bci_online.engine.announcer import Announcer
 from bci_online.engine.learner import FitJob, FitResult, Learner
 from bci_online.engine.ledger import Ledger
 from bci_online.engine.stray_markers import StrayMarkers
@@ -63,7 +64,7 @@ class Engine:
         self._inherited: list[Trial] = []
         self._next_tick = float(self._window)
         self._primed = False
-        self.model_message: messages.ModelUpdate | None = None
+        self._announcer = Announcer(config, layout, emit)
         for note in self.paradigm.notes:
             emit(Notice(level="info", code="set-up", text=note))
 
@@ -75,6 +76,10 @@ class Engine:
     def queries(self) -> list[messages.Query]:
         """Those still open."""
         return list(self._ledger.scheduler.open.values())
+
+    @property
+    def model_message(self) -> messages.ModelUpdate | None:
+        return self._announcer.last_model
 
     @property
     def fitting(self) -> bool:
@@ -242,37 +247,14 @@ class Engine:
                 self._give_feedback(stop, model)
 
     def _give_feedback(self, stop: int, model: Model) -> None:
-        if (probabilities := self.paradigm.feedback(self.signal, stop, model)) is None:
-            return
-        best = probabilities.argmax()
-        self._emit(
-            messages.Feedback(
-                time=self.signal.stamp(stop - 1),
-                label=model.classes[best],
-                probabilities=dict(zip(model.classes, probabilities.tolist(), strict=True)),
-                model=model.version,
-                undecided=bool(probabilities[best] < self.config.output.undecided_below),
-            )
-        )
+        if (probabilities := self.paradigm.feedback(self.signal, stop, model)) is not None:
+            self._announcer.feedback(self.signal.stamp(stop - 1), probabilities, model)
 
     def _complete(self, trial: Trial, now: float) -> None:
         trial = replace(trial, number=len(self.trials) + 1, origin="cue" if trial.cued else None)
-        model, confidence = self._learner.model, trial.confidence
-        if model and trial.predicted and confidence:
-            trial = replace(trial, model=model.version)
-            self._emit(
-                messages.Prediction(
-                    trial=trial.number,
-                    onset=trial.onset,
-                    label=trial.predicted,
-                    probabilities=dict(trial.probabilities),
-                    model=model.version,
-                    undecided=confidence < self.config.output.undecided_below,
-                    cued=trial.cued,
-                    faults=trial.faults,
-                    repaired=trial.repaired,
-                )
-            )
+        if self._learner.model and trial.probabilities:
+            trial = replace(trial, model=self._learner.model.version)
+        self._announcer.prediction(trial)
         trial = self.paradigm.observe(trial)
         if self.paradigm.shifted:
             self._ledger.progress.upset(self._ledger.labels.total())
@@ -289,16 +271,5 @@ class Engine:
         return self.config.strategy.select(pool, count, rng)
 
     def _announce(self, model: Model, labels: int) -> None:
-        self.model_message = messages.ModelUpdate(
-            version=model.version,
-            classes=model.classes,
-            labels=labels,
-            paradigm=self.config.paradigm,
-            rate=self.layout.rate,
-            channels=self.layout.names,
-            columns=self.layout.columns,
-            to_microvolts=self.layout.to_microvolts,
-            signal={"sections": self._sections.tolist()} | self.paradigm.reduction(),
-            steps=model.steps_to_json(),
-        )
-        self._emit(self.model_message)
+        signal = {"sections": self._sections.tolist()} | self.paradigm.reduction()
+        self._announcer.model(model, labels, signal)
