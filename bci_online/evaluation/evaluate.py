@@ -92,7 +92,7 @@ def evaluate(
     person = _Person(mistakes, config.queries.seed)
     engine = Engine(config, common_layout(recordings, config), person.hear, classes, earlier)
     takes = stage(recordings, engine.config)
-    _check_scorable(takes, config)
+    _check_scorable(takes)
     spans = [person.sit_through(engine, take) for take in takes]
     rows, scored = [], []
     for take, span in zip(takes, spans, strict=True):
@@ -149,13 +149,7 @@ class _Person:
         return others[self._rng.integers(len(others))] if slips and truth and others else truth
 
 
-def _check_scorable(takes: Sequence[Take], config: Config) -> None:
-    remedy = "put the .mat file of the same name beside it, or give the labels with --labels"
-    if config.paradigm == "p300":
-        remedy = "only copied letters can be scored"
-    for take in takes:
-        if not any(cue.label for cue in take.cues):
-            raise RecordingError(f"{take.recording.path} withholds its classes; {remedy}")
+def _check_scorable(takes: Sequence[Take]) -> None:
     if not any(cue.label for take in takes for cue in take.cues[take.cued :]):
         total = sum(len(take.cues) for take in takes)
         if total > sum(take.cued for take in takes):

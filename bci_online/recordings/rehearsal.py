@@ -12,6 +12,10 @@ from bci_online.paradigms.base import Cue
 from bci_online.recordings.recording import Recording
 
 SAME_ONSET_SECONDS = 0.04
+_WITHHELD_REMEDIES = {
+    "imagery": "put the .mat file of the same name beside it, or give the labels with --labels",
+    "p300": "only copied letters can be scored",
+}
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,9 @@ def stage(recordings: Sequence[Recording], config: Config) -> list[Take]:
     remaining = script.warmup_length([cue.label for cues in truths for cue in cues])
     takes = []
     for recording, cues in zip(recordings, truths, strict=True):
+        if not any(cue.label for cue in cues):
+            remedy = _WITHHELD_REMEDIES[config.paradigm]
+            raise RecordingError(f"{recording.path} withholds its classes; {remedy}")
         cued = min(remaining, len(cues))
         remaining -= cued
         shown = cues[:cued] + [replace(cue, label=None) for cue in cues[cued:]]

@@ -14,7 +14,7 @@ from bci_online.channels import InputSettings, choose_layout
 from bci_online.client import Client
 from bci_online.config import Config
 from bci_online.engine import Engine
-from bci_online.errors import ConfigError, RecordingError, StreamError
+from bci_online.errors import ConfigError, StreamError
 from bci_online.recordings.player import Player
 from bci_online.recordings.recording import Recording
 from bci_online.recordings.rehearsal import stage
@@ -46,12 +46,6 @@ def rehearse(
     # The engine has the last word on the warm-up: it cannot always do without one.
     layout = choose_layout(recordings[0].source, config.input)
     takes = stage(recordings, Engine(config, layout, lambda _: None).config)
-    for take in takes:
-        if not any(cue.label for cue in take.cues):
-            raise RecordingError(
-                f"{take.recording.path} withholds its classes, so it cannot answer; put the .mat "
-                "file of the same name beside it, or give the labels with --labels"
-            )
     staged = [replace(take.recording, markers=tuple(take.markers)) for take in takes]
     with _connect(config, keys) as client, Player(staged, config.input, name, speed) as player:
         respondent = Respondent(client, player, takes)
