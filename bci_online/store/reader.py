@@ -112,9 +112,10 @@ class SavedSession:
         return number
 
     def same_recording(self, other: "SavedSession") -> bool:
-        """Whether both are one session, or copies of it from any time."""
+        """Whether both hold one session's EEG: the same file, or copies of it from any time."""
         query = "SELECT stamps, samples FROM eeg ORDER BY id LIMIT 1"
-        return self.created == other.created and list(self._rows(query)) == list(other._rows(query))
+        first = list(self._rows(query)) if self.created == other.created else []
+        return bool(first) and first == list(other._rows(query))
 
     def signal(self) -> tuple[Floats, Floats]:
         """Stamps, and raw (samples, every column of the source) as float32."""

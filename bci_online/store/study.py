@@ -30,7 +30,7 @@ class Participant:
     sessions: tuple[FiledSession, ...]
     """Oldest first."""
     skipped: tuple[str, ...] = ()
-    """A sentence for each of their files that is damaged, or is another participant's."""
+    """A sentence for each of their files that is damaged, a copy, or another participant's."""
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class StudyListing:
 
 
 def list_study(folder: Path) -> StudyListing:
-    """Reads no EEG."""
+    """Quick, however long the sessions are."""
     participants: list[Participant] = []
     skipped: list[str] = []
     for entry in _entries(folder):
@@ -68,8 +68,15 @@ def read_participant(folder: Path) -> Participant:
             skipped.append(str(error))
         except (KeyError, TypeError, ValueError):
             skipped.append(f"{path} is damaged; restore it from a copy")
-    sessions.sort(key=lambda session: session.created)
-    return Participant(folder.name, tuple(sessions), tuple(skipped))
+    kept: list[FiledSession] = []
+    # Of a session and its copies, the one that went on furthest is kept.
+    for session in sorted(sessions, key=lambda s: (-s.trials, len(s.path.name))):
+        if original := next((other for other in kept if _is_copy(session, other)), None):
+            skipped.append(f"{session.path} is a copy of {original.path.name}; move it elsewhere")
+        else:
+            kept.append(session)
+    kept.sort(key=lambda session: (session.created, session.path))
+    return Participant(folder.name, tuple(kept), tuple(skipped))
 
 
 def participant_folder(study: Path, participant: str) -> Path:
@@ -126,6 +133,16 @@ def _read_session(path: Path) -> FiledSession:
             )
         created = datetime.fromisoformat(saved.created).astimezone()
         return FiledSession(path, created, saved.config.paradigm, saved.trial_count)
+
+
+def _is_copy(one: FiledSession, other: FiledSession) -> bool:
+    if one.created != other.created:
+        return False
+    try:
+        with SavedSession(one.path) as first, SavedSession(other.path) as second:
+            return first.same_recording(second)
+    except SessionError:  # whatever reads its EEG will name the damage
+        return False
 
 
 def _entries(folder: Path) -> list[Path]:

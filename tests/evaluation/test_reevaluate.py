@@ -50,12 +50,12 @@ def test_each_day_starts_from_that_participants_earlier_days_only(study, scores)
     assert (found[1]["scored"], found[1]["correct"]) == (10, round(10 * alone["accuracy"]))
 
 
-def test_a_copy_of_a_session_is_not_its_earlier_day(study, cli, tmp_path):
+def test_a_copy_of_a_session_is_neither_scored_nor_its_earlier_day(study, cli, tmp_path):
     (folder := tmp_path / "study" / "P01").mkdir(parents=True)
     for name in ("a.bci", "a - Copy.bci"):
         shutil.copy(study / "P01/a.bci", folder / name)
     sessions = json.loads(cli("reevaluate", folder.parent, "--jobs", 1, "--json")[1])["sessions"]
-    assert [session["earlier_sessions"] for session in sessions] == [0, 0]
+    assert [session["earlier_sessions"] for session in sessions] == [0]
 
 
 def test_the_recorded_settings_give_the_recorded_predictions(scores):

@@ -73,6 +73,17 @@ def test_sessions_are_listed_by_age_and_what_is_wrong_is_named(tmp_path):
     assert all(name in text for name, text in zip(names, study.skipped, strict=True))
 
 
+def test_of_a_session_and_its_copies_only_the_longest_is_listed(tmp_path):
+    backup, whole, _ = (
+        file_format_1(tmp_path / "P01" / name) for name in ("a.bci", "day.bci", "day - Copy.bci")
+    )
+    with closing(sqlite3.connect(backup)) as db, db:
+        db.execute("DELETE FROM trials WHERE number > 2")
+    study = list_study(tmp_path)
+    assert [session.path for session in study.participants[0].sessions] == [whole]
+    assert [text.count("is a copy of day.bci") for text in study.skipped] == [1, 1]
+
+
 def test_a_session_of_format_1_belongs_to_the_participant_that_it_is_filed_with(tmp_path):
     record(tmp_path / "P01" / "new.bci", "P01")
     assert participant_of(file_format_1(tmp_path / "P01" / "old.bci")) == "P01"

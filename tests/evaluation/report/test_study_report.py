@@ -19,7 +19,8 @@ FORMULA = '=HYPERLINK("x"), "quoted"\nsecond line'
 def record(path, note=None):
     """Twelve trials, then a test block of ten with nine right."""
     with writing(path) as writer:
-        writer.samples(np.arange(500) / 250, np.zeros((500, len(MOTOR)), "f4"))
+        own = np.full((500, len(MOTOR)), ord(path.name[0]), "f4")  # or it would pass for a copy
+        writer.samples(np.arange(500) / 250, own)
         add_imagery(writer)
         for number in range(13, 23):
             odds = {"left": 0.4, "right": 0.6} if number == 13 else {"left": 0.9, "right": 0.1}
