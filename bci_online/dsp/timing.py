@@ -5,6 +5,7 @@ lag saw up and down above a floor; a loss raises the floor for good. So the floo
 """
 
 from collections import deque
+from collections.abc import Iterable
 from statistics import median
 
 import numpy as np
@@ -18,6 +19,8 @@ FLOOR_SECONDS = 2.0
 LONGEST_BURST = 0.6
 MAX_DRIFT = 0.005
 """How far a true rate may be below the nominal one without counting as loss."""
+JUMP_SECONDS = 1.0
+"""Stamps further apart than this, in either direction, are a break in the signal."""
 
 
 def within(stamps: Floats, seconds: float) -> bool:
@@ -26,6 +29,15 @@ def within(stamps: Floats, seconds: float) -> bool:
         return bool(np.ptp(stamps) <= seconds)
     times = stamps.tolist()
     return not times or max(times) - min(times) <= seconds
+
+
+def unbroken(stamps: Floats, longest: int) -> Iterable[slice]:
+    """Stretches that have no break in them, and at most `longest` samples."""
+    if 0 < len(stamps) <= longest and within(stamps, JUMP_SECONDS):
+        return [slice(0, len(stamps))]
+    breaks = (abs(stamps[1:] - stamps[:-1]) > JUMP_SECONDS).nonzero()[0] + 1
+    starts = sorted({*range(0, len(stamps), longest), *breaks.tolist()})
+    return map(slice, starts, [*starts[1:], len(stamps)])
 
 
 def times_on_arrival(stamps: Floats, rate: float) -> Floats:

@@ -1,7 +1,7 @@
 """The one object that `run`, `evaluate` and resuming all drive."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from bci_online.active.scheduler import QuerySettings, Scheduler
@@ -12,7 +12,7 @@ from bci_online.classifiers.custom import CustomClassifier
 from bci_online.config import Config
 from bci_online.dsp.health import channel_health, signal_warnings
 from bci_online.dsp.signal import MAX_CHUNK_SECONDS, Signal
-from bci_online.dsp.timing import within
+from bci_online.dsp.timing import JUMP_SECONDS, unbroken
 from bci_online.engine import warnings
 from bci_online.engine.announcer import Announcer
 from bci_online.engine.custom_health import CustomHealth
@@ -32,8 +32,6 @@ from bci_online.trial import EarlierSession, Trial
 
 FEEDBACK_HERTZ = 10
 FAR_AHEAD_SECONDS = 120
-JUMP_SECONDS = 1.0
-"""Stamps further apart than this, in either direction, are a break in the signal."""
 
 
 class Engine:
@@ -108,7 +106,7 @@ class Engine:
     def push_samples(self, stamps: Floats, samples: Floats, feedback: bool = True) -> None:
         """Take (samples, every column of the source). Feedback can be skipped to catch up."""
         tick = self._next_tick
-        for piece in self._pieces(stamps):
+        for piece in unbroken(stamps, int(MAX_CHUNK_SECONDS * self.selection.rate)):
             if self.signal.newest is not None:
                 if stamps[piece.start] < self.signal.newest - JUMP_SECONDS:
                     self._jump_back(self.signal.newest - stamps[piece.start])
@@ -282,15 +280,6 @@ class Engine:
             yield warnings.AT_CHANCE
         elif self._learner.model and self.state != "warmup":
             yield from self.decoder.warnings(self._learner.model)
-
-    def _pieces(self, stamps: Floats) -> Iterable[slice]:
-        """Stretches that have no break in them, and fit the buffer."""
-        longest = int(MAX_CHUNK_SECONDS * self.selection.rate)
-        if 0 < len(stamps) <= longest and within(stamps, JUMP_SECONDS):
-            return [slice(0, len(stamps))]
-        breaks = (abs(stamps[1:] - stamps[:-1]) > JUMP_SECONDS).nonzero()[0] + 1
-        starts = sorted({*range(0, len(stamps), longest), *breaks.tolist()})
-        return map(slice, starts, [*starts[1:], len(stamps)])
 
     def _jump_back(self, seconds: float) -> None:
         dropped = self.epocher.awaited() is not None

@@ -14,8 +14,7 @@ import numpy as np
 
 from bci_online.arrays import Floats
 from bci_online.config import Config
-from bci_online.dsp.timing import within
-from bci_online.engine.engine import JUMP_SECONDS
+from bci_online.dsp.timing import JUMP_SECONDS, within
 from bci_online.errors import SessionError
 from bci_online.markers import Marker
 from bci_online.store.file import WriterLock, create_file, on_network_drive
