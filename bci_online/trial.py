@@ -59,6 +59,11 @@ class Trial:
         return max(self.probabilities, key=self.probabilities.__getitem__, default=None)
 
     @property
+    def is_command(self) -> bool:
+        """Whether the person started it at will, and no marker did."""
+        return self.rest is not None
+
+    @property
     def withheld(self) -> bool:
         """Whether its label is still kept from the decoder."""
         return self.test_block is not None and self.origin is None

@@ -141,7 +141,7 @@ class Scheduler:
             return None
         recent = [t for t in trials[-REFERENCE_TRIALS:] if t.probabilities.keys() == classes]
         # A command waits until it is clear, so beside marked trials none would look doubtful.
-        recent = [t for t in recent if (t.rest is None) == (trials[-1].rest is None)]
+        recent = [t for t in recent if t.is_command == trials[-1].is_command]
         probabilities = softmax([trial.log_odds for trial in recent], axis=1)
         if (costs := self._strategy.costs(probabilities, rng)) is None:
             return None

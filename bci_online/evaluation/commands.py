@@ -46,7 +46,7 @@ class CommandEvaluation:
         }
 
     def _commands(self, span: slice) -> list[Trial]:
-        return [trial for trial in self.playback.engine.trials[span] if trial.rest is not None]
+        return [trial for trial in self.playback.engine.trials[span] if trial.is_command]
 
 
 def evaluate_commands(

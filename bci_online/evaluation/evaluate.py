@@ -204,7 +204,7 @@ class _Oracle:
 
         def respond() -> None:
             for trial in engine.trials[len(self._truths) :]:
-                self._truths.append(truth_at(file.cues, trial.onset, trial.rest is not None))
+                self._truths.append(truth_at(file.cues, trial.onset, trial.is_command))
             while self._questions:
                 number = self._questions.pop(0).trial
                 engine.label(number, self._answer(number, engine.epocher.classes))

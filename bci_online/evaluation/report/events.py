@@ -54,7 +54,7 @@ def commands(facts: Facts) -> Html:
     """Those that the person gave at will, and what their labels say of them."""
     if not facts.gives_commands:
         return NOTHING
-    given = [trial for trial in facts.trials if trial.rest is not None and trial.predicted]
+    given = [trial for trial in facts.trials if trial.is_command and trial.predicted]
     if not given:
         return section("Commands", note("None was given."))
     rows = []

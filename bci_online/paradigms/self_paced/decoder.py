@@ -93,14 +93,14 @@ class SelfPacedDecoder(Decoder):
             if len(windows) and self._baseline.steps
         }
         trial = replace(trial, data={**trial.data, **vectors}, derived={})
-        if trial.rest is not None:
+        if trial.is_command:
             trial = replace(trial, data={"rested": np.array(self._false_rate.rested), **trial.data})
             self._false_rate.rested = 0.0
             self._false_rate.learn(trial)
         return Observation(trial)
 
     def relabel(self, trial: Trial) -> None:
-        if trial.rest is not None:
+        if trial.is_command:
             self._false_rate.learn(trial)
 
     def adapt(self, model: Model) -> Model:

@@ -95,7 +95,7 @@ class SelfPacedEpocher(CuedEpocher):
         self._trigger.disarm()
 
     def observe(self, trial: Trial) -> None:
-        if trial.rest is None:
+        if not trial.is_command:
             super().observe(trial)
             self._cued.update(filter(None, [trial.label]))
         self._free |= not trial.cued or self.warmed_up(self._cued)
