@@ -23,6 +23,8 @@ FEW_LABELS = 80
 """With more, the prior's mean hardly matters, and one fit will do."""
 LARGEST_SIZE = 1.2
 """Of the median trial's length. A longer one is likely an artefact, and counts for less."""
+LEAST_NOISE = 1e-5
+"""Of the Gram matrix's trace. With huge features, rounding would make it indefinite."""
 
 
 @dataclass(frozen=True)
@@ -109,17 +111,18 @@ def regress(features: Floats, labels: Ints, prior: WeightPrior) -> Posterior:
     size, classes = prior.mean.shape
     if not len(labels):
         return Posterior(Affine(prior.mean, np.zeros(classes)), lambda: np.zeros((0, classes)))
-    design = np.empty((len(labels), size + prior.directions.shape[1] + 1))
+    # Single precision saves a fifth of a refit, and its error is far below the noise.
+    design = np.empty((len(labels), size + prior.directions.shape[1] + 1), np.float32)
     np.multiply(features, prior.spreads, out=design[:, :size])
     design[:, size:-1], design[:, -1] = features @ prior.directions, prior.bias_spread
     lengths = np.sqrt(np.einsum("ij,ij->i", design, design))[:, None]
     weights = np.minimum(1, LARGEST_SIZE * np.median(lengths) / lengths)
     design *= weights
     targets = targets_of(labels, classes)
-    residuals = weights * (targets - features @ prior.mean)
+    residuals = (weights * (targets - features @ prior.mean)).astype(np.float32)
     dual = len(design) <= design.shape[1]
     gram = design @ design.T if dual else design.T @ design
-    gram[np.diag_indices_from(gram)] += prior.noise
+    gram[np.diag_indices_from(gram)] += max(prior.noise, LEAST_NOISE * gram.trace())
     lower = cholesky(gram.T, lower=True, overwrite_a=True, check_finite=False)  # .T saves a copy
     solve = partial(cho_solve, (lower, True), check_finite=False)
     coefficients = design.T @ solve(residuals) if dual else solve(design.T @ residuals)
@@ -129,7 +132,7 @@ def regress(features: Floats, labels: Ints, prior: WeightPrior) -> Posterior:
         hat = design @ (solve(design).T if dual else solve(design.T))
         return weights * targets - errors / (1 - hat.diagonal())[:, None]
 
-    own, shared, bias = coefficients[:size], coefficients[size:-1], coefficients[-1]
+    own, shared, [bias] = np.split(coefficients.astype(float), [size, -1])
     mean = prior.mean + prior.spreads[:, None] * own + prior.directions @ shared
     misfit = (errors * residuals).sum() / prior.noise
     volume = (len(labels) - len(lower)) * np.log(prior.noise) + 2 * np.log(lower.diagonal()).sum()

@@ -33,9 +33,17 @@ def test_both_systems_agree_with_a_gaussian_process(trials, size, classes):
     posterior, targets = regress(features, labels, prior), targets_of(labels, classes)
     process = GaussianProcessRegressor(DotProduct(1.0), alpha=NOISE, optimizer=None)
     expected = process.fit(features, targets).predict(features)
-    assert posterior.scores(features) == pytest.approx(expected)
+    assert posterior.scores(features) == pytest.approx(expected, abs=1e-4)
     left_out = process.fit(features[1:], targets[1:]).predict(features[:1])
-    assert posterior.held_out()[:1] == pytest.approx(left_out)
+    assert posterior.held_out()[:1] == pytest.approx(left_out, abs=1e-4)
+
+
+def test_huge_features_of_low_rank_can_be_fitted():
+    """As the held-out scores of an overfitted classifier are, when it is stacked."""
+    features, labels = draw(20, 2)
+    features = 1e6 * np.tile(features, 20)
+    scores = regress(features, labels, WeightPrior.isotropic(40, 2)).scores(features)
+    assert np.mean(scores.argmax(1) == labels) > 0.6
 
 
 def test_a_prior_stands_alone_and_yields_to_labels():
