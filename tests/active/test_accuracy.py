@@ -63,6 +63,21 @@ def test_control_is_found_and_not_denied():
     assert np.mean(["no-control" in each for each in working]) <= 0.1
 
 
+def answered(labels, sure):
+    odds = {"a": sure, "b": 1 - sure}
+    return [Trial(0, {}, label=label, origin="answer", probabilities=odds) for label in labels]
+
+
+def test_one_slip_on_a_sure_trial_does_not_undo_the_estimate():
+    right = answered("a" * 30, 0.8)
+    assert estimate_accuracy(answered("b", 0.999999) + right).estimate > 0.9
+
+
+def test_a_bad_start_is_forgotten():
+    later = answered("aaaab" * 20, 0.8)
+    assert estimate_accuracy(answered("b" * 60, 0.8) + later) == estimate_accuracy(later)
+
+
 def test_the_estimate_moves_only_with_a_label():
     trials = session(0)[0]
     sure = Trial(300, {}, probabilities={"a": 0.999, "b": 0.001})

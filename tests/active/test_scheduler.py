@@ -46,6 +46,12 @@ def test_the_budget_is_spent_at_once_on_the_most_doubtful_trials():
     assert np.mean([confidences[when - 1] for when, _ in asked]) < 0.61  # at random, 0.75
 
 
+def test_a_calm_stretch_saves_up_no_flood_of_questions():
+    confidences = [0.95] * 100 + [0.6] * 20
+    asked = questions("h" * 120, confidences, converged=True)
+    assert 4 < len(asked) <= 4 + 0.2 * 20 + 1  # the unspent budget is 24
+
+
 def test_a_budget_of_one_asks_about_every_hidden_trial_at_once():
     asked = questions("ccxhhhh", converged=True, budget=1)
     assert [(when, query.trial) for when, query in asked] == [(at, at) for at in range(4, 8)]

@@ -131,10 +131,8 @@ class Aligner:
         self._alive = _alive(covariances[-1])
         self._move_to(ReferenceMean.of(covariances))
         aligned = self._view(covariances)[0]
-        # A new trial lies further from a mean than those that it was made from.
-        inflation = (self.count + 1) / max(self.count - 1, 1)
         self._distances.clear()
-        self._distances.extend(inflation * (aligned.tangents**2).sum(1))
+        self._distances.extend((aligned.tangents**2).sum(1))
         usable = [seen.usable for seen in self._first]
         return Aligned(aligned.covariances[usable], aligned.tangents[usable])
 

@@ -92,8 +92,7 @@ def _contrasts(
     if len(known) < 2:
         return None
     rows = np.array([weights.get(name, weights[known[0]]) for name in classes])
-    coverage = (len(known) - 1) / (len(classes) - 1)
-    return np.sqrt(coverage) * _unit(rows.T @ _projector(weights, classes), recent)
+    return _unit(rows.T @ _projector(weights, classes), recent)
 
 
 def _projector(weights: Mapping[str, Floats], classes: tuple[str, ...]) -> Floats:

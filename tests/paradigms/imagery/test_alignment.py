@@ -135,3 +135,9 @@ def test_silence_gives_even_odds_and_is_forgotten():
     session = Session().play(changed(0 * gains(), slice(10)), TRUTHS)
     np.testing.assert_allclose(session.probabilities[9], 0.5)
     assert session.accuracy(20) >= 0.9
+
+
+def test_after_a_large_shift_the_mean_begins_again():
+    """Following alone would take about twenty trials."""
+    session = Session().play(changed(gains(C3=4)), TRUTHS)
+    assert session.accuracy(65, 80) >= 0.9

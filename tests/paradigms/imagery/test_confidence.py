@@ -3,6 +3,10 @@
 import numpy as np
 import pytest
 
+from bci_online.classifiers.calibration import calibrated
+from bci_online.model import Model
+from bci_online.model.steps import Softmax
+from bci_online.trial import Trial
 from tests.support.covariances import Session, covariances, mixed
 
 TRUTHS = mixed(120)
@@ -41,3 +45,10 @@ def test_an_unflagged_artefact_does_not_flatten_later_probabilities():
     spoilt[10, :, :, 0] *= 1e4
     usual, found = (Session().play(x, TRUTHS[:40]).confidence(21) for x in (clean, spoilt))
     assert found > usual - 0.06
+
+
+def test_without_control_the_likelier_class_can_still_be_told():
+    wrong = Trial(0, {"log_odds": np.array([3.0, -3.0])}, label="b", probabilities={"a": 1, "b": 0})
+    model = calibrated(Model(("a", "b"), (), (), (Softmax(),)), [wrong] * 100)
+    [[a, b]] = model.probabilities(np.array([[-0.5, 0.5]]))
+    assert a + 0.01 < b < 0.55

@@ -1,10 +1,13 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from bci_online.channels.montage import electrodes
 from bci_online.model import Model
+from bci_online.paradigms.imagery.erd_prior import ErdPrior
+from bci_online.paradigms.imagery.priors import Priors
 from bci_online.trial import EarlierSession
 from tests.support.covariances import CHANNELS, UNNAMED, Session, covariances, mixed
 
@@ -100,13 +103,58 @@ def test_a_few_labels_set_aside_a_session_whose_classes_were_swapped():
     truths = mixed(80, seed=1)
     swapped = [{"left": "right", "right": "left"}[name] for name in truths]
     earlier = EarlierSession("yesterday", CHANNELS, covariances(truths, seed=1), swapped)
-    session = Session(earlier=[earlier]).play(covariances(TRUTHS), TRUTHS, lambda at: at < 4)
-    assert session.accuracy(4) >= 0.9
+    days = [covariances(TRUTHS, depth=0.75, seed=seed) for seed in (0, 2, 3, 4)]
+    sessions = [Session(earlier=[earlier]).play(day, TRUTHS, lambda at: at < 4) for day in days]
+    assert np.mean([session.accuracy(4) for session in sessions]) >= 0.8
 
 
 def test_sessions_whose_labels_mean_nothing_are_seldom_used():
     notes = Session(earlier=[yesterday(mixed(80, seed=seed)) for seed in range(2, 8)]).decoder.notes
     assert sum("its labels cannot be told from its signal" in note for note in notes) >= 4
+
+
+def test_a_session_that_is_said_not_to_be_used_changes_nothing():
+    today, noise = covariances(TRUTHS, UNUSUAL), yesterday(mixed(80, seed=2), channels=UNNAMED)
+    assert "not used" in Session(UNNAMED, earlier=[noise]).decoder.notes[-1]
+    alone, offered = (
+        Session(UNNAMED, earlier=given).play(today, TRUTHS, warm_up_then_a_fifth).probabilities
+        for given in ([], [noise])
+    )
+    assert offered == alone
+
+
+def test_a_swapped_session_is_set_aside_where_no_erd_map_takes_its_place():
+    swapped = [{"left": "right", "right": "left"}[name] for name in yesterday().labels]
+    earlier = [yesterday(swapped, channels=UNNAMED)]
+    days = [covariances(TRUTHS, UNUSUAL, depth=0.75, seed=seed) for seed in (0, 2, 3, 4)]
+    sessions = [Session(UNNAMED, earlier=earlier).play(x, TRUTHS, lambda at: at < 4) for x in days]
+    assert np.mean([session.accuracy(4) for session in sessions]) >= 0.74
+
+
+def test_electrodes_far_from_the_hand_areas_give_no_erd_map():
+    assert Session(("O1", "Oz", "O2", "PO7", "PO8", "POz", "Fp1", "Fp2")).model is None
+
+
+def test_without_an_erd_map_the_free_weights_take_its_share():
+    recent, none = np.random.default_rng(0).normal(size=(200, 36)), np.zeros((0, 36))
+
+    def expected_variance(use_names):
+        priors = Priors(ErdPrior(CHANNELS, [(8, 30)], use_names), [])
+        prior = priors.on_weights(("left", "right"), recent, none, np.zeros(0, int))
+        return (recent @ prior.mean).var() + (recent**2 @ prior.spreads**2).mean()
+
+    assert expected_variance(False) == pytest.approx(expected_variance(True), rel=0.05)
+
+
+def test_a_long_session_is_fitted_to_its_latest_labels():
+    truths = mixed(480 + 20)
+    session = Session().play(covariances(truths), truths)
+    labelled = [replace(t, label=truth) for t, truth in zip(session.trials, truths, strict=True)]
+    whole, latest = (
+        session.decoder.trainer.fit(trials, session.classes).classifier[0].weights
+        for trials in (labelled, session.trials[:20] + labelled[20:])
+    )
+    np.testing.assert_array_equal(whole, latest)
 
 
 def test_anatomy_fills_in_a_class_that_a_session_lacks():
@@ -124,15 +172,15 @@ def test_other_names_for_body_parts_are_known(classes):
     assert Session(classes=("left_foot", "right_foot")).model is None
 
 
-def test_labels_soon_reverse_an_erd_map_that_is_wrong_among_many_channels():
+@pytest.mark.parametrize(("depth", "labels"), [(0.7, 30), (0.8, 100)], ids=["clear", "weak"])
+def test_labels_reverse_an_erd_map_that_is_wrong_among_many_channels(depth, labels):
     """Free weights alone would need far more labels for 300 features."""
-    names = (*CHANNELS, *(f"Ch{at}" for at in range(16)))
-    rng = np.random.default_rng(0)
-    samples = rng.normal(size=(60, 1, 100, 24))
-    for trial, truth in zip(samples, TRUTHS, strict=True):
-        trial[..., 0 if truth == "left" else 2] *= 0.7
-    session = Session(names).play(samples.mT @ samples, TRUTHS, lambda at: at < 30)
-    assert session.accuracy(30) >= 0.85
+    names, truths = (*CHANNELS, *(f"Ch{at}" for at in range(16))), mixed(labels + 40)
+    samples = np.random.default_rng(0).normal(size=(len(truths), 1, 100, 24))
+    for trial, truth in zip(samples, truths, strict=True):
+        trial[..., 0 if truth == "left" else 2] *= depth
+    session = Session(names).play(samples.mT @ samples, truths, lambda at: at < labels)
+    assert session.accuracy(labels) >= 0.85
 
 
 def test_a_band_too_narrow_for_its_channels_counts_for_less():
