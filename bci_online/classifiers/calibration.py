@@ -25,6 +25,8 @@ LAPSE = 0.03
 RECENT_LABELS = 100
 MIN_SHARPNESS = 0.05
 """Keeps the classes in order where the labels show no control."""
+LARGEST_LOG_ODDS = 1.5
+"""About what the default decoder gives a clear trial, for which the prior on s is made. Tuned."""
 
 _DEVIATIONS = np.linspace(-2.5, 2.5, 31)
 _SLAB = np.exp(-(_DEVIATIONS**2) / 2)
@@ -39,6 +41,17 @@ def calibrated(model: Model, trials: Sequence[Trial]) -> Model:
     count = len(model.classes)  # a client need not know numpy's broadcasting
     scaling = Standardise(np.zeros(count), np.full(count, 1 / sharpness))
     return replace(model, link=(scaling, *model.link))
+
+
+def bounded_log_odds(probabilities: Floats) -> Floats:
+    """z for a classifier whose own probabilities, (n_classes,), may be 0 or 1 when it is wrong.
+
+        z_k = b tanh(log(p_k / max p) / b),    b = LARGEST_LOG_ODDS
+
+    Unbounded, every s above 0 would mean certainty, and a few errors would mean no control.
+    """
+    log_odds = np.log(np.maximum(probabilities / probabilities.max(), 1e-6))
+    return LARGEST_LOG_ODDS * np.tanh(log_odds / LARGEST_LOG_ODDS)
 
 
 def checked_trials(trials: Sequence[Trial], classes: Sequence[str]) -> list[Trial]:

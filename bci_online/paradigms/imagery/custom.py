@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from bci_online.errors import DecoderError
 from bci_online.model import Model
 from bci_online.model.steps import Softmax
 from bci_online.paradigms.base import Decoder, Trainer
+from bci_online.paradigms.imagery.decoder import with_prediction
 from bci_online.paradigms.settings import MethodSettings
 from bci_online.trial import Trial
 
@@ -23,8 +23,7 @@ LEAST_OF_A_CLASS = 2
 
 class CustomDecoder(Decoder):
     def predict(self, model: Model, trial: Trial) -> Trial:
-        probabilities = model.probabilities(trial.data["waveform"][None])[0].tolist()
-        return replace(trial, probabilities=dict(zip(model.classes, probabilities, strict=True)))
+        return with_prediction(trial, model, model.probabilities(trial.data["waveform"][None])[0])
 
     def needs_warmup(self, classes: tuple[str, ...]) -> bool:
         return True

@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from bci_online.arrays import Floats
 from bci_online.classifiers.bayes import Bayes
+from bci_online.classifiers.calibration import bounded_log_odds
 from bci_online.features.tangent import TangentSpace
 from bci_online.model import Model, run
 from bci_online.model.steps import Softmax
@@ -43,12 +45,21 @@ def choose_decoder(
     return AlignedDecoder(StackedTrainer(features, classifier, priors), aligner, notes)
 
 
+def with_prediction(
+    trial: Trial, model: Model, probabilities: Floats, log_odds: Floats | None = None
+) -> Trial:
+    """The trial keeps log odds too, for the labels that come later to test."""
+    log_odds = bounded_log_odds(probabilities) if log_odds is None else log_odds
+    by_class = dict(zip(model.classes, probabilities.tolist(), strict=True))
+    return replace(trial, data={**trial.data, "log_odds": log_odds}, probabilities=by_class)
+
+
 class CovarianceDecoder(Decoder):
     def predict(self, model: Model, trial: Trial) -> Trial:
-        scores = model.scores(trial.data["covariance"][None])
-        probabilities = dict(zip(model.classes, run(model.link, scores)[0].tolist(), strict=True))
-        kept = {"log_odds": scores[0]} if isinstance(model.link[-1], Softmax) else {}
-        return replace(trial, data={**trial.data, **kept}, probabilities=probabilities)
+        [scores] = model.scores(trial.data["covariance"][None])
+        [probabilities] = run(model.link, scores[None])
+        are_log_odds = isinstance(model.link[-1], Softmax)
+        return with_prediction(trial, model, probabilities, scores if are_log_odds else None)
 
     def observe(self, trial: Trial) -> Observation:
         return Observation(replace(trial, derived=trial.data))
