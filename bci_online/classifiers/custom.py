@@ -24,6 +24,7 @@ OUTPUTS = ("predict_proba", "decision_function", "predict")
 VOTE_ODDS = 4.0
 """How much likelier than any other a class is taken to be, when only `predict` names it."""
 SMALLEST_PROBABILITY = 1e-300
+ROUNDING = 1e-6
 
 
 class Runner:
@@ -85,6 +86,8 @@ class CustomScores(Step):
         method = _output_of(self.fitted)
         with explained(f"{self.classifier.name} failed in {method}", epochs):
             given = np.asarray(getattr(self.fitted, method)(np.array(epochs, float, order="C")))
+            if given.dtype.kind not in "biuf":
+                raise DecoderError(f"it returned {given.tolist()!r:.40}, and not numbers")
             if not np.isfinite(given).all():
                 raise DecoderError("it returned NaN or infinity")
             if method == "predict":
@@ -93,6 +96,11 @@ class CustomScores(Step):
                     raise DecoderError("it returned a label that it was not fitted to")
                 scores = np.log(VOTE_ODDS) * votes
             elif method == "predict_proba":
+                if given.min() < -ROUNDING:
+                    raise DecoderError(
+                        "it returned negative probabilities; if they are logarithms or scores, "
+                        "call the method decision_function"
+                    )
                 scores = np.log(np.maximum(given.astype(float), SMALLEST_PROBABILITY))
             else:
                 scores = given if given.ndim > 1 else np.outer(given, [-0.5, 0.5])

@@ -76,5 +76,7 @@ def _lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield "labels", f"{summary['labels']}: {', '.join(by_class)}" if by_class else "none"
         yield "questions", str(summary["questions"])
         yield "model", f"version {summary['model']}" if summary["model"] else "none"
+        if summary["decoder"]:
+            yield "decoder", summary["decoder"]
         if summary["text"]:
             yield "text", summary["text"]

@@ -11,7 +11,7 @@ from bci_online.classifiers.custom import CustomClassifier
 from bci_online.config import Config
 from bci_online.engine import Engine
 from bci_online.errors import DecoderError, RecordingError
-from bci_online.offline.caveats import caveats
+from bci_online.offline.caveats import caveats, other_decoder
 from bci_online.offline.masking import MaskedRecording, cue_at, mask_labels, true_cues, truth_at
 from bci_online.offline.playback import common_channels, play
 from bci_online.offline.series import with_recorded_grid
@@ -170,6 +170,7 @@ def evaluate(
             "the EEG ends or has gaps. Lower --warmup, or check the markers' clock"
         )
     notices = [*oracle.notices, *caveats(masked, len(rows) - len(scored), config)]
+    notices += () if custom else other_decoder(masked)
     return Evaluation(engine, sum(len(file.cues) for file in masked), rows, scored, notices)
 
 

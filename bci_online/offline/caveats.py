@@ -28,3 +28,14 @@ def caveats(
     if split := sum(len(split_cues(file.recording, config)) for file in masked):
         text = f"trials that run from one segment of a file into the next are left out: {split}"
         yield Notice(level="warning", code="trials-across-segments", text=text)
+
+
+def other_decoder(masked: Sequence[MaskedRecording]) -> Iterator[Notice]:
+    """For a score by a built-in decoder, which a user could take for their own decoder's."""
+    for name in dict.fromkeys(file.recording.decoder for file in masked):
+        if name:
+            text = (
+                f"this session was decoded by {name}, and is now scored with the built-in "
+                "decoder; to score yours, name it with --decoder"
+            )
+            yield Notice(level="warning", code="decoder-absent", text=text)

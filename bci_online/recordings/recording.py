@@ -28,6 +28,8 @@ class Recording:
     """What the user should know about how the file was read."""
     grid: tuple[tuple[str, ...], ...] | None = None
     """The rows of a speller's symbols, if the file names them."""
+    decoder: str | None = None
+    """The user's own classifier, if this is a session that was decoded by one."""
 
     @property
     def duration(self) -> float:

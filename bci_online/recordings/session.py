@@ -1,11 +1,12 @@
 """One of our own sessions, as a recording."""
 
+import zlib
 from dataclasses import replace
 from pathlib import Path
 
 from bci_online.channels.roles import TRIGGER, UNUSED, role_of
 from bci_online.channels.units import unit_of
-from bci_online.errors import RecordingError
+from bci_online.errors import RecordingError, SessionError
 from bci_online.recordings.recording import Recording
 from bci_online.store import SavedSession
 from bci_online.stream_info import Channel, ChannelSelection, StreamInfo
@@ -23,7 +24,15 @@ def recording_of(session: SavedSession) -> Recording:
     trials = zip(session.onsets(), session.trial_outlines(), strict=True)
     confirmed = tuple((onset, trial.released().label) for onset, trial in trials)
     source = _as_used(session.source, session.selection)
-    return Recording(session.path, source, samples, stamps, tuple(session.markers()), (), confirmed)
+    markers, decoder = tuple(session.markers()), _decoder(session)
+    return Recording(session.path, source, samples, stamps, markers, (), confirmed, decoder=decoder)
+
+
+def _decoder(session: SavedSession) -> str | None:
+    try:
+        return (session.model() or {}).get("decoder")
+    except (SessionError, zlib.error, ValueError):  # a damaged model must not cost the EEG
+        return None
 
 
 def _as_used(source: StreamInfo, selection: ChannelSelection) -> StreamInfo:

@@ -71,5 +71,6 @@ def _progress(session: SavedSession) -> dict[str, Any]:
         "labels_by_class": dict(labels),
         "questions": sum(trial.question is not None for trial in trials),
         "model": model["version"] if model else None,
+        "decoder": model.get("decoder") if model else None,
         "text": paradigm_of(session.config).text(trials),
     }

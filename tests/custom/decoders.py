@@ -11,6 +11,7 @@ from sklearn.ensemble import RandomForestClassifier
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 from sklearn.svm import SVC
+from sklearn.tree import DecisionTreeClassifier
 
 
 def log_power(epochs):
@@ -30,6 +31,10 @@ svm = on_power(SVC(kernel="linear"))
 forest = on_power(RandomForestClassifier(5))
 not_for_epochs = LinearDiscriminantAnalysis()
 number = 3
+
+
+def tree():
+    return on_power(DecisionTreeClassifier())
 
 
 def needs_arguments(rate):
@@ -68,6 +73,19 @@ def exits():
 
 def gives_nan():
     return Hooked(lambda _, epochs: np.full((len(epochs), 2), np.nan))
+
+
+def gives_logarithms():
+    return Hooked(lambda _, epochs: np.log(np.tile([0.2, 0.8], (len(epochs), 1))))
+
+
+class GivesNothing(Hooked):
+    def predict_proba(self, epochs):
+        pass
+
+
+def gives_nothing():
+    return GivesNothing(lambda *_: None)
 
 
 def gives_one_column():

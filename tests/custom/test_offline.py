@@ -1,6 +1,8 @@
 """A user's own decoder in `evaluate` and in the library."""
 
 import json
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -119,12 +121,45 @@ def test_a_failure_costs_only_the_predictions_that_it_hits():
         (f"{FILE}:not_for_epochs", "Vectorizer"),
         (f"{FILE}:exits", "failed in fit: SystemExit at decoders.py:"),
         (f"{FILE}:gives_nan", "NaN"),
+        (f"{FILE}:gives_logarithms", "negative probabilities"),
+        (f"{FILE}:gives_nothing", "it returned None"),
         (f"{FILE}:gives_one_column", "shape (1,) for 2 classes"),
     ],
 )
 def test_a_decoder_that_cannot_work_is_refused_with_the_cause(cli, recording, name, words):
     code, out, error = cli("evaluate", recording, "--decoder", name, "--json")
     assert (code, out) == (1, "") and words in error.splitlines()[-1]
+
+
+def test_one_that_is_always_sure_and_sometimes_wrong_gets_an_honest_accuracy():
+    session = synthetic(90, depth=0.88, seed=1)
+    bci = OnlineBCI(125, NAMES, decoder=decoders.tree)
+    for time, text in session.markers(cued=90):
+        bci.mark(text, time)
+    heard = only("prediction", bci.push(session.samples))
+    right = np.mean([each["label"] == session.truths[each["trial"] - 1] for each in heard])
+    estimate = bci.state()["accuracy"]
+    assert {max(each["probabilities"].values()) for each in heard} == {1} and 0.65 < right < 0.85
+    assert estimate["verdict"] == "control" and estimate["low"] < right < estimate["high"]
+
+
+def test_what_reads_its_session_says_which_decoder_ran(cli, tmp_path, capsys):
+    path, name = tmp_path / "day.bci", f"{FILE}:lda"
+    with OnlineBCI(125, NAMES, decoder=name, out=path) as bci:
+        for time, text in SESSION.markers(cued=16):
+            bci.mark(text, time)
+        bci.push(SESSION.samples)
+    capsys.readouterr()  # this decoder prints
+    decoder = json.loads(cli("inspect", path, "--json")[1])["decoder"]
+    assert decoder.endswith("decoders.py:lda") and "\ndecoder  " in cli("inspect", path)[1]
+    assert "now scored with the built-in" in cli("evaluate", path)[2]
+    assert "built-in" not in cli("evaluate", path, "--decoder", name)[2]
+    cli("report", path, "--out", report := tmp_path / "day.html")
+    assert "ran in place of the built-in" in report.read_text("utf-8")
+
+    with closing(sqlite3.connect(path)) as db, db:
+        db.execute("UPDATE models SET zlib_json = x'00'")
+    assert cli("evaluate", path)[0] == 0
 
 
 def test_a_mistake_in_the_file_is_shown_with_its_line(cli, recording, tmp_path):

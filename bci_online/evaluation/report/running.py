@@ -101,7 +101,10 @@ def notices(facts: Facts) -> Html:
 def configuration(facts: Facts) -> Html:
     values = facts.config.model_dump(mode="json")
     text = yaml.safe_dump(values, sort_keys=False, allow_unicode=True, default_flow_style=None)
-    return section("Configuration", tag("pre", text))
+    parts = [tag("pre", text)]
+    if name := (facts.model or {}).get("decoder"):
+        parts.insert(0, note(f"{name} ran in place of the built-in decoder that is set here."))
+    return section("Configuration", *parts)
 
 
 def _listed(entries: dict[str, int] | dict[str, str]) -> str:
