@@ -21,6 +21,8 @@ ConfigLike = str | PathLike[str] | Mapping[str, Any] | None
 VOLTS_BELOW = 0.01
 """EEG spans more than 0.01 microvolts, and less than 0.01 volts."""
 SAMPLES_TO_JUDGE = 8
+STAMPS_TO_JUDGE, SLOWEST_STAMPS = 4, 20
+"""No loss of samples spaces all the stamps of such a chunk by this many periods."""
 
 
 def to_config(
@@ -28,7 +30,7 @@ def to_config(
 ) -> Config:
     """From a preset's name, a YAML file, or a mapping with the keys of such a file."""
     if isinstance(given, Mapping):
-        values = dict(given)
+        values = _plain(given)
         implied = values.get("paradigm") if values.get("paradigm") in presets() else None
         return load_config(values.pop("preset", implied), values | _given(overrides), base)
     if not (given is None or isinstance(given, str | PathLike)):
@@ -36,11 +38,20 @@ def to_config(
     return load_config(None if given is None else Path(given), overrides, base)
 
 
+def _plain(value: Any) -> Any:
+    """With Python's numbers and lists in place of numpy's."""
+    if isinstance(value, Mapping):
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+
+
 def _given(overrides: Mapping[str, Any] | None) -> dict[str, Any]:
     return {key: value for key, value in (overrides or {}).items() if value is not None}
 
 
-def to_source(rate: float, channels: Sequence[str]) -> StreamInfo:
+def to_stream_info(rate: float, channels: Sequence[str]) -> StreamInfo:
     if not (isinstance(rate, Real) and math.isfinite(rate) and rate > 0):
         raise ArgumentError(f"rate is the number of samples a second, such as 250, not {rate!r}")
     listed = isinstance(channels, Sequence | np.ndarray) and not isinstance(channels, str)
@@ -64,10 +75,15 @@ def to_samples(given: ArrayLike, width: int) -> Floats:
     )
 
 
-def to_stamps(given: ArrayLike, count: int) -> Floats:
+def to_stamps(given: ArrayLike, count: int, rate: float) -> Floats:
     stamps = _numbers(given, "stamps").ravel()
     if len(stamps) != count or not np.isfinite(stamps).all():
         raise ArgumentError(f"stamps needs a finite time in seconds for each of {count} samples")
+    if count >= STAMPS_TO_JUDGE and (step := np.diff(stamps).min()) > SLOWEST_STAMPS / rate:
+        raise ArgumentError(
+            f"stamps are {step:.3g} apart, and samples at {rate:g} Hz are {1 / rate:.3g} s apart; "
+            "give stamps in seconds, not in milliseconds or samples"
+        )
     return stamps
 
 

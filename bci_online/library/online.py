@@ -31,7 +31,7 @@ from bci_online.store.message_saver import MessageSaver
 MARKERS_AHEAD = Notice(
     level="warning",
     code="markers-ahead",
-    text="markers are minutes ahead of the samples; pass stamps= on the same clock as time=",
+    text="markers are minutes ahead of the samples; give time= in seconds, on the clock of stamps=",
 )
 
 
@@ -60,7 +60,7 @@ class OnlineBCI:
         decoder: Any = None,
         out: str | PathLike[str] | None = None,
     ) -> None:
-        settings, source = arguments.to_config(config), arguments.to_source(rate, channels)
+        settings, source = arguments.to_config(config), arguments.to_stream_info(rate, channels)
         selection = select_channels(source, settings.input)
         custom = None if decoder is None else load_classifier(decoder)
         self._width = len(source.channels)
@@ -98,7 +98,8 @@ class OnlineBCI:
         `stamps` are in seconds. Without them the samples follow on from the last, starting at 0.
         """
         values = arguments.to_samples(samples, self._width)
-        times = None if stamps is None else arguments.to_stamps(stamps, len(values))
+        rate = self._engine.selection.rate
+        times = None if stamps is None else arguments.to_stamps(stamps, len(values), rate)
         if self._check_unit and len(values):
             self._check_unit(values[:, self._engine.selection.columns])
         self._catch_up(even_in_loop=True)
@@ -209,7 +210,7 @@ class OnlineBCI:
         status = self._engine.status()
         warnings, saving = list(status.warnings), bool(self._writer and not self._writer.failure)
         ahead = self._markers and self._markers[0].time - (status.time or 0) > FAR_AHEAD_SECONDS
-        if ahead and not status.trials:
+        if ahead and status.trials < 2:  # a marker at 0 is right on any clock
             warnings.append(MARKERS_AHEAD)
         if self._writer and not saving:
             text = f"the session {self._unsaved()}"

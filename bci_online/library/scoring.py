@@ -7,12 +7,14 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from bci_online.classifiers.custom_loading import load_classifier
 from bci_online.config import Config, parse_classes
 from bci_online.errors import ArgumentError
 from bci_online.evaluation.commands import evaluator
 from bci_online.library.arguments import ConfigLike, to_config, to_marker_text
-from bci_online.offline.priors import load_priors
+from bci_online.offline.priors import load_priors, prior_from
 from bci_online.offline.series import (
     read_series,
     recorded_config,
@@ -22,6 +24,7 @@ from bci_online.offline.series import (
 from bci_online.paradigms.registry import ground_truth, paradigm_of
 from bci_online.recordings.in_memory import read_raw
 from bci_online.recordings.recording import Recording
+from bci_online.trial import EarlierSession
 
 Paths = str | PathLike[str] | Iterable[str | PathLike[str]]
 
@@ -37,8 +40,8 @@ def evaluate(
     decoder: Any = None,
     warmup: int | None = None,
     budget: float | None = None,
-    prior: Paths = (),
-    labels: Paths = (),
+    prior: Any = (),
+    labels: Paths | None = (),
     early_stopping: bool = False,
     language: str | None = None,
 ) -> dict[str, Any]:
@@ -46,7 +49,8 @@ def evaluate(
 
     `recordings` is a path or an MNE `Raw`, a list of them, or MOABB's {session: {run: Raw}}.
     `classes` is a list of annotations that are their own class names, a dict from each class
-    to its marker or markers, or "left=T1,right=T2". The other arguments are the command's flags.
+    to its marker or markers, or "left=T1,right=T2". `prior` takes what
+    `recordings` does. The other arguments are the command's flags.
 
     Returns what `bci-online evaluate --json` prints, and its `notes`.
     """
@@ -66,11 +70,11 @@ def evaluate(
         if not isinstance(item, Path)
     }
     settings = to_config(None, {"classes": _classes(classes, [*raws.values()], settings)}, settings)
-    from_files = iter(read_series(files, settings, _paths(labels)))
+    from_files = iter(read_series(files, settings, _label_files(labels)))
     series = [raws.get(at) or next(from_files) for at in range(len(given))]
     settings = with_scoring_warmup(settings, series, config, warmup)
     custom = None if decoder is None else load_classifier(decoder)
-    earlier = load_priors(_paths(prior), settings, files)
+    earlier = list(_priors(prior, settings, series, files))
     result = evaluator(settings)(series, settings, earlier, custom=custom)
     notes = [f"{recording.path}: {note}" for recording in series for note in recording.notes]
     notes += dict.fromkeys(notice.text for notice in result.notices)
@@ -90,7 +94,7 @@ def _flatten(given: Any) -> Iterator[Any]:
             )
         for part in given.values():
             yield from _flatten(part)
-    elif isinstance(given, list | tuple | Iterator) and not hasattr(given, "info"):
+    elif isinstance(given, Iterable) and not hasattr(given, "info") and not _is_signal(given):
         for part in given:
             yield from _flatten(part)
     else:
@@ -98,6 +102,10 @@ def _flatten(given: Any) -> Iterator[Any]:
             f"a recording is a path or an MNE Raw, not {type(given).__name__}; the engine needs "
             "continuous EEG with its markers, as in mne.io.RawArray with annotations"
         )
+
+
+def _is_signal(given: Any) -> bool:
+    return isinstance(given, np.ndarray) and given.dtype.kind in "iuf"
 
 
 def _levels(given: Any) -> int:
@@ -129,5 +137,21 @@ def _markers(codes: Any) -> list[str]:
     return [to_marker_text(code) for code in (codes if several else [codes])]
 
 
-def _paths(given: Paths) -> list[Path]:
-    return [Path(given)] if isinstance(given, str | PathLike) else [Path(path) for path in given]
+def _priors(
+    given: Any, config: Config, today: Sequence[Recording], files: Sequence[Path]
+) -> Iterator[EarlierSession]:
+    for at, item in enumerate(_flatten(() if given is None else given), 1):
+        if isinstance(item, Path):
+            yield from load_priors([item], config, files)
+            continue
+        recording = read_raw(item, f"prior Raw {at}", config.input)
+        if any(np.array_equal(recording.samples, each.samples, equal_nan=True) for each in today):
+            raise ArgumentError(f"{recording.path} is also to be scored; give an earlier recording")
+        yield prior_from(recording, config)
+
+
+def _label_files(given: Paths | None) -> list[Path]:
+    paths = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if not all(path is None or isinstance(path, str | PathLike) for path in paths):
+        raise ArgumentError("labels names files of classes; a Raw has them in its annotations")
+    return [Path(path) for path in paths if path is not None]

@@ -84,14 +84,19 @@ def _load(path: Path, config: Config, today: Sequence[Path]) -> EarlierSession:
         named = any(channel.name for channel in recording.source.channels)
         settings = InputSettings() if named else config.input
         classes = config.classes if ground_truth(config).cues(recording.markers) else None
-    own = config.model_copy(update={"classes": classes, "input": settings})
+    return prior_from(recording, config.model_copy(update={"classes": classes, "input": settings}))
+
+
+def prior_from(recording: Recording, own: Config) -> EarlierSession:
+    """`own` holds the classes and input settings of that recording."""
+    path = recording.path
     if recording.markers and not ground_truth(own).cues(recording.markers):
         raise RecordingError(
             f"no marker of the prior {path} matches a class; give each class the markers of "
             "both days, as in --classes left=769,left=T1,right=770,right=T2"
         )
     found = reduce_trials([recording], own)
-    return paradigm.earlier_session(own, path.name, found.selection.names, found.trials)
+    return paradigm_of(own).earlier_session(own, path.name, found.selection.names, found.trials)
 
 
 def _read(path: Path, today: InputSettings) -> Recording:

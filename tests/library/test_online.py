@@ -126,6 +126,7 @@ def test_lower_case_names_and_declared_volts_are_understood(usual):
         (lambda bci: [bci.push(row * 1e-6) for row in SESSION.samples[:20]], "look like volts"),
         (lambda bci: bci.push([["a"] * 6]), "array of numbers"),
         (lambda bci: bci.push(SESSION.samples[:9], stamps=[0, 1]), "each of 9 samples"),
+        (lambda bci: bci.push(SESSION.samples[:9], 8.0 * np.arange(9)), "not in milliseconds"),
         (lambda bci: bci.mark(None), "a text or a number"),
         (lambda bci: bci.mark("769", float("nan")), "finite"),
         (lambda bci: bci.label(1, "left"), "there is no trial 1"),
@@ -143,10 +144,18 @@ def test_a_mistake_names_its_cause(call, words):
         call(OnlineBCI(125, NAMES))
 
 
-def test_markers_on_another_clock_are_noticed():
+def test_numpy_numbers_in_a_configuration_are_understood(usual):
+    classes = {"left": np.int64(769), "right": np.array([770])}
+    heard = play(50, config=EAGER | {"classes": classes})
+    np.testing.assert_allclose(numbers(heard)[-3:], numbers(usual)[-3:], atol=0.05)
+
+
+@pytest.mark.parametrize("times", [[86_400.0], [0, 625]], ids=["wall clock", "sample numbers"])
+def test_markers_on_another_clock_are_noticed(times):
     bci = OnlineBCI(125, NAMES)
-    bci.mark(769, time=86_400.0)
-    bci.push(SESSION.samples[:200])
+    for time in times:
+        bci.mark(769, time)
+    bci.push(SESSION.samples[:600])
     assert "markers-ahead" in [warning["code"] for warning in bci.state()["warnings"]]
 
 

@@ -84,3 +84,14 @@ def test_a_channel_marked_bad_in_one_run_is_left_out():
 def test_a_mistake_names_its_cause(given, words):
     with pytest.raises(BciError, match=words):
         evaluate(given())
+
+
+def test_a_raw_can_be_a_prior_but_not_its_own(files):
+    yesterday, today = map(raw_of, RUNS)
+    result = odds(evaluate(today, prior={"0train": {"0": yesterday}}))
+    np.testing.assert_allclose(result, odds(evaluate(files[1], prior={files[0]})), atol=1e-4)
+    assert not np.allclose(result, odds(evaluate(today, prior=None, labels=None)), atol=1e-4)
+    with pytest.raises(BciError, match="also to be scored"):
+        evaluate(today, prior=today.copy())
+    with pytest.raises(BciError, match="labels names files"):
+        evaluate(today, labels=[1, 2, 1])
