@@ -25,7 +25,7 @@ _COUNT = re.compile(r"Number of channels *= *([0-9]+)")
 
 
 @dataclass(frozen=True)
-class Layout:
+class LogLayout:
     channels: dict[int, Channel]
     """By column, with the EEG first so that `--channel-names` names it."""
     rate: float | None = None
@@ -56,7 +56,7 @@ def _filled(values: Floats) -> list[int]:
     return np.flatnonzero(np.isfinite(values).any(axis=0)).tolist()
 
 
-def _by_heading(columns: Columns) -> Layout:
+def _by_heading(columns: Columns) -> LogLayout:
     """A column is what its name says. The rules for channels then judge those that are kept."""
     if not columns.names:
         raise RecordingError("its columns have no names; add a first line such as `time,C3,Cz,C4`")
@@ -72,10 +72,10 @@ def _by_heading(columns: Columns) -> Layout:
         if at not in others
     }
     channels |= {at: Channel(names[at], NOT_EEG) for at in others if names[at]}
-    return Layout(channels, time=next((at for at in times if at in held), None), markers=markers)
+    return LogLayout(channels, time=next((at for at in times if at in held), None), markers=markers)
 
 
-def _openbci(columns: Columns) -> Layout:
+def _openbci(columns: Columns) -> LogLayout:
     """The GUI names its columns since version 5. Before, three auxiliary ones follow the EEG."""
     rate, count = _RATE.search(columns.preamble), _COUNT.search(columns.preamble)
     declared = float(rate[1].replace(",", ".")) or None if rate else None
@@ -97,10 +97,10 @@ def _openbci(columns: Columns) -> Layout:
         others = {at: f"Aux {number}" for number, at in enumerate(held[size + 1 :], 1)}
     channels = dict.fromkeys(eeg, Channel("", "EEG", "uV"))
     channels |= {at: Channel(name, NOT_EEG) for at, name in others.items()}
-    return Layout(channels, declared, time, markers=markers)
+    return LogLayout(channels, declared, time, markers=markers)
 
 
-def _unicorn(columns: Columns) -> Layout:
+def _unicorn(columns: Columns) -> LogLayout:
     """The recorder's settings choose the columns after the EEG, and whether they have names."""
     values = columns.values
     if columns.names:
@@ -113,7 +113,7 @@ def _unicorn(columns: Columns) -> Layout:
             at: Channel(f"EEG {at + 1}") if at < 8 else Channel(f"Column {at + 1}", NOT_EEG)
             for at in range(values.shape[1] - len(markers))
         }
-    return Layout(channels, UNICORN_RATE, counter=_unicorn_counter(values), markers=markers)
+    return LogLayout(channels, UNICORN_RATE, counter=_unicorn_counter(values), markers=markers)
 
 
 def _unicorn_counter(values: Floats) -> int | None:
@@ -132,7 +132,7 @@ def _brainflow_time(values: Floats) -> int | None:
     return next((at for at in ends if at > 1 and low < np.nanmedian(values[:, at]) < high), None)
 
 
-def _brainflow(columns: Columns) -> Layout:
+def _brainflow(columns: Columns) -> LogLayout:
     """The file does not name its board, so the board is one whose rows fit the file's columns."""
     from bci_online.recordings.vendors.brainflow_boards import boards
 
@@ -155,10 +155,10 @@ def _brainflow(columns: Columns) -> Layout:
     markers = (board.marker,) if board.marker < width else ()
     others = [at for at in range(width) if at not in (*channels, time, *markers)]
     channels |= {at: Channel(f"Column {at + 1}", NOT_EEG) for at in others}
-    return Layout(channels, time=time, markers=markers)
+    return LogLayout(channels, time=time, markers=markers)
 
 
-LAYOUTS: dict[str, Callable[[Columns], Layout]] = {
+LAYOUTS: dict[str, Callable[[Columns], LogLayout]] = {
     "OpenBCI": _openbci,
     "BrainFlow": _brainflow,
     "Unicorn": _unicorn,

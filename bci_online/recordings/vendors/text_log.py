@@ -13,7 +13,7 @@ from bci_online.markers import Marker
 from bci_online.recordings.recording import Recording
 from bci_online.recordings.vendors import clock
 from bci_online.recordings.vendors.delimited import Columns, read_columns
-from bci_online.recordings.vendors.layouts import LAYOUTS, Layout, program_of
+from bci_online.recordings.vendors.layouts import LAYOUTS, LogLayout, program_of
 from bci_online.recordings.vendors.marker_column import column_markers
 from bci_online.stream_info import StreamInfo
 from bci_online.text import quoted
@@ -50,7 +50,7 @@ def read_text_log(path: Path, settings: InputSettings) -> Recording:
     return Recording(path, source, samples, stamps, tuple(markers), notes=notes)
 
 
-def _refuse_text_in_eeg(columns: Columns, layout: Layout) -> None:
+def _refuse_text_in_eeg(columns: Columns, layout: LogLayout) -> None:
     for at, channel in layout.channels.items():
         if at in columns.texts and role_of(channel) is None:
             row, text = next(iter(columns.texts[at].items()))
@@ -61,7 +61,7 @@ def _refuse_text_in_eeg(columns: Columns, layout: Layout) -> None:
 
 
 def _timing(
-    columns: Columns, layout: Layout, given: float | None
+    columns: Columns, layout: LogLayout, given: float | None
 ) -> tuple[float, Floats, tuple[str, ...]]:
     """The rate, each row's stamp, and any note for the user."""
     values, rate = columns.values, given or layout.rate

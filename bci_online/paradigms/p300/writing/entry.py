@@ -20,7 +20,7 @@ from bci_online.paradigms.p300.writing.draft import (
     literal_key,
     selected_key,
 )
-from bci_online.paradigms.p300.writing.keyboard import Keyboard, Layout
+from bci_online.paradigms.p300.writing.keyboard import Keyboard, KeyLayout
 from bci_online.paradigms.p300.writing.language import LanguageModel
 from bci_online.protocol.messages import Key, Text
 from bci_online.trial import Trial
@@ -43,8 +43,8 @@ class TextEntry(Application):
         elif code != "none":
             self._language = LanguageModel(lexicon.load_lexicon(code), earlier_text)
         self._code = code if self._language else None
-        self._layouts: dict[int, Layout] = {}
-        self._literal: Layout | None = None
+        self._layouts: dict[int, KeyLayout] = {}
+        self._literal: KeyLayout | None = None
         self._revised: dict[int, str] = {}
         """For each trial that was read again with confidence, its symbol."""
         self._text: Text | None = None
@@ -141,7 +141,7 @@ class TextEntry(Application):
             "revised_accuracy": right / len(revised),
         }
 
-    def _shown(self, trial: Trial) -> Layout | None:
+    def _shown(self, trial: Trial) -> KeyLayout | None:
         if "layout" not in trial.context or trial.cued:
             return None
         layout = self._layouts.get(trial.context["layout"]) or self._layouts[max(self._layouts)]

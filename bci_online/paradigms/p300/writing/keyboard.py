@@ -43,7 +43,7 @@ NO_SYMBOL_ASLEEP = 0.99
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class KeyLayout:
     keys: dict[str, Key]
     """For each symbol, in reading order."""
     log_prior: Floats
@@ -63,12 +63,12 @@ class Keyboard:
         diagonal = [row[at] for at, row in enumerate(rows) if at < len(row)]
         self._apart = list(dict.fromkeys([*diagonal[1:], *diagonal, *self.symbols]))
 
-    def literal(self, draft: Draft) -> Layout:
+    def literal(self, draft: Draft) -> KeyLayout:
         """Every symbol stands for itself, as on the screen of another program."""
         keys = {symbol: literal_key(symbol) for symbol in self.symbols}
         return _layout(keys, _odds(keys, self._forecast(draft, 0)))
 
-    def writing(self, draft: Draft, revision: Key | None) -> Layout:
+    def writing(self, draft: Draft, revision: Key | None) -> KeyLayout:
         forecast = self._forecast(draft, len(self._word_slots) - (revision is not None))
         keys = {symbol: _key_for(role) for symbol, role in self._roles.items()}
         offers = self._completions(forecast) if forecast else []
@@ -85,12 +85,12 @@ class Keyboard:
         keys = {symbol: more if key.action == "more" else key for symbol, key in keys.items()}
         return _layout(keys, None if page else _odds(keys, forecast))
 
-    def choice(self, options: Sequence[Key]) -> Layout:
+    def choice(self, options: Sequence[Key]) -> KeyLayout:
         """A few keys, such as Yes and No, on an otherwise blank grid."""
         keys = dict.fromkeys(self.symbols, BLANK) | dict(zip(self._apart, options, strict=False))
         return _layout(keys, np.array([key != BLANK for key in keys.values()], float))
 
-    def asleep(self) -> Layout:
+    def asleep(self) -> KeyLayout:
         keys = self.choice([Key(action="wake")]).keys
         return _layout(keys, None, NO_SYMBOL_ASLEEP)
 
@@ -156,8 +156,8 @@ def _odds(keys: Mapping[str, Key], forecast: Forecast | None) -> Floats | None:
     return np.array([odds(key) for key in keys.values()])
 
 
-def _layout(keys: dict[str, Key], odds: Floats | None, no_symbol: float = NO_SYMBOL) -> Layout:
+def _layout(keys: dict[str, Key], odds: Floats | None, no_symbol: float = NO_SYMBOL) -> KeyLayout:
     shares = np.full(len(keys), UNIFORM_SHARE / len(keys))
     if odds is not None and odds.any():
         shares += (1 - UNIFORM_SHARE) * odds / odds.sum()
-    return Layout(keys, log_prior(shares, no_symbol))
+    return KeyLayout(keys, log_prior(shares, no_symbol))
