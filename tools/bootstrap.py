@@ -45,7 +45,8 @@ def main(arguments: list[str]) -> int:
     install(testing)
     if testing:
         # Most tests wait on sockets, so more workers than cores still pays.
-        child = subprocess.Popen([PYTHON, "-m", "pytest", "-n", "3", *arguments[1:]], cwd=ROOT)
+        workers = ["-n", "3", "--dist", "worksteal"]
+        child = subprocess.Popen([PYTHON, "-m", "pytest", *workers, *arguments[1:]], cwd=ROOT)
     else:
         child = subprocess.Popen([PYTHON, "-m", "bci_online", *arguments])
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the child, which ends in order
