@@ -8,6 +8,9 @@ import pytest
 
 from bci_online.errors import RequestError
 from bci_online.paradigms.p300.figures import writing_rate
+from bci_online.paradigms.p300.grid import default_rows
+from bci_online.paradigms.p300.settings import SpellerSettings
+from bci_online.paradigms.p300.writing.entry import TextEntry
 from bci_online.simulator.writer import Writer
 from bci_online.store.schema import pack, trial_from_json, trial_to_json
 from bci_online.trial import Trial
@@ -136,3 +139,18 @@ def test_the_writing_rate_by_hand():
     assert (rate.letters_per_minute, rate.bits_per_minute, rate.kept) == (4, 8, 1)
     assert writing_rate([*trials, letter(524, "<")]).kept == 0.75
     assert writing_rate([letter(0, "A", cued=True)]) is None
+
+
+@pytest.mark.parametrize(("sure", "labels"), [(0.7, {}), (0.95, {1: "A"})])
+def test_an_answer_by_brain_is_a_label_only_if_it_is_read_surely(sure, labels):
+    entry = TextEntry(SpellerSettings(language="none"), "")
+    symbols = tuple(symbol for row in default_rows(36) for symbol in row)
+
+    def selection(number, symbol, probability, **fields):
+        odds = dict.fromkeys(symbols, (1 - probability) / 35) | {symbol: probability}
+        return Trial(number, {"groups": np.eye(36)}, number, probabilities=odds, **fields)
+
+    text = entry.update([selection(1, "A", 0.3)], symbols, {1}, None)
+    [yes] = [symbol for symbol, key in text.keyboard.items() if key.action == "yes"]
+    answer, amendments = entry.conclude(selection(2, yes, sure, context={"layout": text.layout}))
+    assert (amendments.labels, answer.undecided) == (labels, not labels)

@@ -116,6 +116,9 @@ class TextEntry(Application):
         )
         if (key := selected_key(trial)) is None:
             return trial, Amendments()
+        # The learner takes a label as certain, and a wrong one among the first locks it in.
+        if key.labels and (trial.confidence or 0) < min(KNOWN, self._settings.sure):
+            return replace(trial, undecided=True), Amendments()
         rejected = {number: {"rejected": True} for number in key.labels if key.action == "no"}
         return trial, Amendments(key.labels, rejected)
 
